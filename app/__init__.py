@@ -1,0 +1,1 @@
+"""The Gramcart service: HTTP routes, the command line and catalogue readers."""

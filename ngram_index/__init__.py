@@ -1,0 +1,1 @@
+"""Gramcart's search engine."""
