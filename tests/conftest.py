@@ -1,13 +1,34 @@
 import os
+from contextlib import ExitStack
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from loadtests.server import Server
 
 # No deadline: the first example may wait for a kernel to compile.
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """One real server with two workers and the index `demo`. Tests that write use an index of their own."""
+    with Server(tmp_path_factory.mktemp("data"), "--demo") as server:
+        yield server
+
+
+@pytest.fixture
+def start_server(tmp_path):
+    """Start a server for this test alone: start_server("--workers", 1, env={"GRAMCART_SEARCH_KEY": "k"})."""
+    with ExitStack() as stack:
+
+        def start(*arguments, data=tmp_path / "data", **options):
+            return stack.enter_context(Server(data, *arguments, **options))
+
+        yield start
 
 
 @pytest.hookimpl(wrapper=True)

@@ -1,0 +1,5 @@
+"""Gramcart's own HTTP routes. docs/api.md describes them."""
+
+from app.api import indexes, operations, products, search
+
+BLUEPRINTS = [area.route.blueprint for area in (search, products, indexes, operations)]

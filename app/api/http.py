@@ -1,0 +1,78 @@
+"""Reading requests and writing replies, for any protocol."""
+
+import logging
+import zlib
+from typing import Any
+from urllib.parse import unquote_plus
+from wsgiref.types import WSGIEnvironment
+
+import msgspec
+from flask import Response, request
+
+from app.errors import BadRequestError, Failure, TooLargeError, describe
+
+log = logging.getLogger(__name__)
+
+MAX_JSON_BYTES = 64 << 20
+
+_encode = msgspec.json.Encoder().encode
+
+
+def json_reply(value: object, status: int = 200) -> Response:
+    return Response(_encode(value), status, content_type="application/json")
+
+
+def report(error: Exception) -> Failure:
+    """Describe an error for the caller, and log it if it was not the caller's fault."""
+    failure = describe(error)
+    if failure.status >= 500:
+        extra = {"request_id": request.environ.get("gramcart.request_id")}
+        log.error("%s", error, exc_info=error if failure.status == 500 else None, extra=extra)
+    return failure
+
+
+def query_pairs(environ: WSGIEnvironment) -> list[tuple[str, str]]:
+    text = environ.get("QUERY_STRING", "").encode("latin-1").decode(errors="replace")
+    parts = [part.partition("=") for part in text.split("&") if part]
+    return [(unquote_plus(name), unquote_plus(value)) for name, _, value in parts]
+
+
+def presented_key(environ: WSGIEnvironment) -> str | None:
+    """The key, sent as a bearer token or where Algolia's clients put it."""
+    scheme, _, token = environ.get("HTTP_AUTHORIZATION", "").partition(" ")
+    key: str | None = token.strip() if scheme.lower() == "bearer" else environ.get("HTTP_X_ALGOLIA_API_KEY")
+    if key is None and "x-algolia-api-key" in environ.get("QUERY_STRING", "").lower():
+        key = {name.lower(): value for name, value in query_pairs(environ)}.get("x-algolia-api-key")
+    return key
+
+
+def is_gzipped() -> bool:
+    encoding = request.environ.get("HTTP_CONTENT_ENCODING", "").lower()
+    if encoding not in ("", "identity", "gzip", "x-gzip"):
+        raise BadRequestError(f"Content-Encoding {encoding!r} is not supported. Use gzip, or none.")
+    return bool(encoding.endswith("gzip"))
+
+
+def read_json(limit: int) -> Any:
+    """The body as JSON, whatever its Content-Type. `limit` also holds after decompression."""
+    limit = min(limit, MAX_JSON_BYTES)
+    chunks, size = [], 0
+    while size <= limit and (chunk := request.stream.read(1 << 16)):
+        chunks.append(chunk)
+        size += len(chunk)
+    body = b"".join(chunks)
+    if size <= limit and is_gzipped():
+        try:
+            body = zlib.decompressobj(zlib.MAX_WBITS | 16).decompress(body, limit + 1)
+        except zlib.error as error:
+            raise BadRequestError(f"The body is not valid gzip: {error}.") from None
+    if len(body) > limit:
+        raise TooLargeError(f"The body is larger than the limit of {limit >> 20} MB.")
+    if not body.strip():
+        raise BadRequestError("The body is empty. It must be JSON.")
+    try:
+        return msgspec.json.decode(body.removeprefix(b"\xef\xbb\xbf"))
+    except (msgspec.DecodeError, UnicodeError) as error:
+        raise BadRequestError(f"The body is not valid JSON: {error}") from None
+    except RecursionError:
+        raise BadRequestError("The body's JSON is nested too deeply.") from None

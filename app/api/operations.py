@@ -1,0 +1,39 @@
+"""The routes for load balancers, Prometheus and API tools."""
+
+from typing import Any
+
+from flask import Response
+from prometheus_client import CONTENT_TYPE_LATEST
+
+from app.api import openapi, replies
+from app.api.endpoint import Call, Routes
+from app.api.http import json_reply
+from app.monitoring import metrics
+
+route = Routes("operations", needs="nothing")
+
+
+@route("GET /health", reply=replies.Status)
+def health(call: Call) -> replies.Status:
+    """Tell that the process is alive."""
+    return replies.Status("ok")
+
+
+@route("GET /ready", reply=replies.Status)
+def ready(call: Call) -> replies.Status | Response:
+    """Tell whether every index can be searched."""
+    if reason := call.service.store.unready_reason():
+        return json_reply(replies.Error(replies.Problem("not_ready", reason)), 503)
+    return replies.Status("ready")
+
+
+@route("GET /metrics", reply=str)
+def get_metrics(call: Call) -> Response:
+    """Get the metrics of all workers, in Prometheus's text format."""
+    return Response(metrics.render(call.service.store), content_type=CONTENT_TYPE_LATEST)
+
+
+@route("GET /openapi.json", reply=dict[str, Any])
+def get_openapi(call: Call) -> dict[str, Any]:
+    """Get this description of the API."""
+    return openapi.document()

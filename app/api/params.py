@@ -1,0 +1,104 @@
+"""What a request may say. These types validate it, and are its description in /openapi.json."""
+
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+from app.monitoring.analytics import KEPT_DAYS
+from app.store.registry import NAME_PATTERN
+from ngram_index import limits
+from ngram_index.query import Match, Ranking
+
+MAX_SEARCHES = 50
+
+Text = Annotated[str, Meta(max_length=limits.MAX_QUERY_LENGTH, examples=["cordles dril"])]
+PageSize = Annotated[int, Meta(ge=0, le=limits.MAX_PAGE_SIZE)]
+FacetSize = Annotated[int, Meta(ge=0, le=limits.MAX_FACET_VALUES)]
+Filter = Annotated[str | None, Meta(description='Such as `brand:"Acme" AND price < 100`.')]
+Threshold = Annotated[float, Meta(ge=0, le=1, description="The least confidence that counts as a match.")]
+MinVersion = Annotated[int, Meta(ge=0, description="Wait until this node shows the write of this version.")]
+IndexName = Annotated[str, Meta(pattern=f"^{NAME_PATTERN}$")]
+
+
+class Params(Struct, forbid_unknown_fields=True):
+    pass
+
+
+class Search(Params):
+    q: Text = ""
+    limit: PageSize = 10
+    offset: Annotated[int, Meta(ge=0, le=limits.MAX_OFFSET)] = 0
+    filter: Filter = None
+    facets: Annotated[list[str] | str, Meta(description="Field names, or `*` for all.")] = ""
+    facet_limit: FacetSize = 100
+    sort: Annotated[str | None, Meta(description="`field:asc`, `field:desc` or `newest`.")] = None
+    ranking: Ranking = "best"
+    match: Match = "auto"
+    explain: bool = False
+    count: Annotated[bool, Meta(description="If false, the search may stop early and give no total.")] = True
+    analytics: Annotated[bool, Meta(description="If false, the shop's analytics leave it out.")] = True
+    min_version: MinVersion = 0
+
+
+class SearchQuery(Search):
+    facets: Annotated[list[str], Meta(description="Field names, comma-separated, or `*` for all.")] = []
+
+
+class MultiSearch(Params):
+    searches: Annotated[list[Search], Meta(min_length=1, max_length=MAX_SEARCHES)]
+
+
+class Autocomplete(Params):
+    q: Text = ""
+    limit: Annotated[int, Meta(ge=0, le=100)] = 8
+    min_version: MinVersion = 0
+
+
+class FacetSearch(Params):
+    value: Annotated[Text, Meta(description="What the shopper typed in the facet's own box.")] = ""
+    q: Text = ""
+    filter: Filter = None
+    match: Match = "auto"
+    limit: PageSize = 10
+    min_version: MinVersion = 0
+
+
+class Lookup(Params):
+    q: Text
+    threshold: Threshold | None = None
+    min_version: MinVersion = 0
+
+
+class Lookups(Params):
+    queries: Annotated[list[Text], Meta(max_length=limits.MAX_LOOKUPS)]
+    threshold: Threshold | None = None
+    min_version: MinVersion = 0
+
+
+class Import(Params):
+    map: Annotated[list[str], Meta(description="`field=column`; may be repeated.")] = []
+    encoding: str | None = None
+    decimal_mark: str | None = None
+    sheet: str | None = None
+    skip_bad_rows: bool = False
+    filename: Annotated[str, Meta(max_length=255, description="A hint of the format.")] = ""
+
+
+class Page(Params):
+    after: Annotated[str | None, Meta(description="The `next` of the page before.")] = None
+    limit: Annotated[int, Meta(ge=1, le=limits.MAX_PAGE_SIZE)] = 100
+
+
+class Ids(Params):
+    ids: list[str | int]
+
+
+class Period(Params):
+    days: Annotated[int, Meta(ge=1, le=KEPT_DAYS)] = 7
+    limit: Annotated[int, Meta(ge=1, le=limits.MAX_PAGE_SIZE)] = 20
+
+
+class KeyTerms(Params):
+    filter: Annotated[str, Meta(min_length=1, max_length=20_000)] | None = None
+    indexes: Annotated[list[IndexName], Meta(min_length=1, max_length=100)] | None = None
+    expires_in: Annotated[int, Meta(ge=1, le=10**10, description="Seconds from now.")] | None = None

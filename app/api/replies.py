@@ -1,0 +1,127 @@
+"""What the routes answer. The engine builds search replies itself; the tests hold it to these shapes."""
+
+from datetime import datetime
+from typing import Any
+
+from msgspec import Struct
+
+Product = dict[str, Any]
+Spans = list[tuple[int, int]]
+
+
+class Hit(Struct):
+    id: str
+    score: float
+    product: Product
+    highlights: dict[str, Spans]
+    missing: list[str] = []
+    variant: Product | None = None
+    pinned: bool = False
+    explanation: dict[str, float] | None = None
+
+
+class SearchResult(Struct):
+    hits: list[Hit]
+    total: int | None
+    facets: dict[str, dict[str, int]]
+    did_you_mean: str | None
+    relaxed: bool
+    took_ms: float
+    facet_stats: dict[str, dict[str, float]] = {}
+
+
+class SearchResults(Struct):
+    results: list[SearchResult]
+
+
+class Suggestion(Struct):
+    text: str
+
+
+class Completions(Struct):
+    suggestions: list[Suggestion]
+    hits: list[Hit]
+
+
+class FacetValue(Struct):
+    value: str
+    count: int
+    highlights: Spans
+
+
+class FacetValues(Struct):
+    values: list[FacetValue]
+
+
+class LookupResult(Struct):
+    query: str
+    match: Hit | None
+    confidence: float
+
+
+class LookupResults(Struct):
+    results: list[LookupResult]
+
+
+class Shelf(Struct):
+    name: str
+    products: int
+    facets: list[str]
+
+
+class Storefront(Struct):
+    default: str | None
+    indexes: list[Shelf]
+
+
+class Done(Struct):
+    version: int
+
+
+class Imported(Done):
+    upserted: int
+    summary: dict[str, Any]
+
+
+class Updated(Done):
+    updated: int
+
+
+class Deleted(Done):
+    deleted: int
+
+
+class Products(Struct):
+    products: list[Product]
+    next: str | None
+
+
+class IndexInfo(Struct):
+    name: str
+    products: int
+    segments: int
+    disk_bytes: int
+    created_at: datetime
+    updated_at: datetime
+
+
+class Indexes(Struct):
+    indexes: list[IndexInfo]
+
+
+class SignedKey(Struct):
+    key: str
+    expires_at: datetime | None
+
+
+class Status(Struct):
+    status: str
+
+
+class Problem(Struct):
+    code: str
+    message: str
+
+
+class Error(Struct):
+    error: Problem

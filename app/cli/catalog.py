@@ -1,0 +1,107 @@
+"""`import`, `export` and `settings`."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any, cast
+
+import click
+
+from app.cli.common import Command, opened_store, plain, with_config
+
+if TYPE_CHECKING:
+    from app.config import Config
+    from app.store import Store
+
+CATALOGUE = click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path)
+
+
+def import_options(command: Command) -> Command:
+    options = (
+        click.option("--replace", is_flag=True, help="Remove the products that the file does not have."),
+        click.option("--map", multiple=True, metavar="FIELD=COLUMN", help="Read a field from this column."),
+        click.option("--encoding", help="The file's encoding, such as cp1252, if it is guessed wrong."),
+        click.option("--decimal-mark", metavar="[.|,]", help="What separates a price from its cents."),
+        click.option("--sheet", help="The sheet of a workbook to read."),
+        click.option("--skip-bad-rows", is_flag=True, help="Import the good rows, and report the others."),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+@click.command("import")
+@click.argument("file", type=CATALOGUE)
+@import_options
+@with_config
+def import_(config: "Config", file: Path, **options: Any) -> None:
+    """Import a catalogue FILE, or - for standard input.
+
+    It may be CSV, TSV, XLSX, JSON, JSON Lines or a product feed, gzipped or not. A running server shows the
+    products at once.
+    """
+    with opened_store(config) as store:
+        import_file(store, config.index, file, **options)
+
+
+def import_file(
+    store: "Store", name: str, file: Path, *, replace: bool, map: list[str], **options: Any
+) -> None:
+    from app.catalog import ReadOptions
+    from app.importing import import_catalog, parse_mapping
+
+    started = time.monotonic()
+    read_options = ReadOptions(mapping=parse_mapping(map), **options)
+    with _reading(file) as stream:
+        imported = import_catalog(store, name, stream, file.name, read_options, replace=replace)
+    store.merge(name)
+    for line in imported.summary.lines():
+        click.echo(plain(line))
+    seconds, total = time.monotonic() - started, len(store.index(name))
+    click.echo(f"Imported in {seconds:.1f} s. The index {name!r} has {total:,} product{'s' * (total != 1)}.")
+
+
+@contextmanager
+def _reading(file: Path) -> Iterator[IO[bytes]]:
+    with click.open_file(file, "rb") as stream:
+        if not (file.is_file() and sys.stderr.isatty()):
+            yield stream
+            return
+        from rich import console, markup, progress
+
+        columns = progress.SpinnerColumn(), *progress.Progress.get_default_columns()
+        with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
+            label = markup.escape(f"Importing {plain(file.name)}")
+            yield bar.wrap_file(cast(Any, stream), total=file.stat().st_size, description=label)
+
+
+@click.command()
+@with_config
+def export(config: "Config") -> None:
+    """Print every product as JSON Lines, private fields included."""
+    from app.catalog import write_catalog
+
+    with opened_store(config) as store:
+        write_catalog(store.index(config.index).products(), sys.stdout.buffer)
+        sys.stdout.buffer.flush()
+
+
+@click.command()
+@click.argument("file", type=click.File("rb"), required=False)
+@with_config
+def settings(config: "Config", file: IO[bytes] | None) -> None:
+    """Print the index's settings, after replacing them with those of a JSON FILE if one is given."""
+    import json
+
+    from app.store import Configure
+
+    with opened_store(config) as store:
+        if file:
+            try:
+                given = json.load(file)
+            except (ValueError, RecursionError) as error:
+                raise click.ClickException(f"{file.name} is not valid JSON: {error}.") from None
+            store.write(config.index, [Configure(lambda _: given)])
+        click.echo(json.dumps(store.index(config.index).settings.to_dict(), indent=2, ensure_ascii=False))

@@ -1,0 +1,117 @@
+"""`serve`."""
+
+import os
+import shutil
+import socket
+import tempfile
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from urllib.parse import urlencode
+
+import click
+
+from app.cli.catalog import CATALOGUE, import_file, import_options
+from app.cli.common import opened_store, with_config
+
+if TYPE_CHECKING:
+    from app.config import Config
+    from app.store import Store
+
+DEMO_INDEX = "demo"
+
+
+@click.command()
+@click.argument("file", type=CATALOGUE, required=False)
+@click.option("--demo", is_flag=True, help="Load the built-in catalogue, as the index `demo`.")
+@click.option("--host", help="The address to listen on.  [default: 127.0.0.1]")
+@click.option("--port", type=int, help="0 takes any free port.  [default: 7800]")
+@click.option("--workers", type=int, help="Processes that answer requests.  [default: 2]")
+@click.option("--cors-origins", metavar="URLS", help="Sites that may call it, comma-separated.  [default: *]")
+@click.option("--max-body-mb", type=int, help="The largest catalogue to accept over HTTP.  [default: 1024]")
+@click.option("--rate-limit", type=float, help="Requests a second per client.  [default: no limit]")
+@click.option("--trusted-proxies", type=int, help="How many proxies stand in front.  [default: 0]")
+@click.option(
+    "--analytics/--no-analytics", default=None, help="Count what shoppers search for.  [default: on]"
+)
+@click.option("--access-log/--no-access-log", default=None, help="Log every request.  [default: on]")
+@click.option("--log-level", metavar="LEVEL", help="debug, info, warning or error.  [default: info]")
+@import_options
+@with_config
+def serve(config: "Config", file: Path | None, demo: bool, **options: Any) -> None:
+    """Serve the HTTP API and the shop page, after importing FILE if one is given.
+
+    Keys come from GRAMCART_ADMIN_KEY and GRAMCART_SEARCH_KEY, or from the TOML file.
+    """
+    listener = _bind(config.host, config.port)
+    # Before anything imports prometheus_client. Not in the data folder, where a full disk would be fatal.
+    counters = os.environ["PROMETHEUS_MULTIPROC_DIR"] = tempfile.mkdtemp(prefix="gramcart-metrics-")
+    tidy = partial(shutil.rmtree, counters, ignore_errors=True)
+    try:
+        banner = _prepare(config, listener.getsockname()[1], file, demo, options)
+    except BaseException:
+        tidy()
+        raise
+
+    from msgspec.structs import replace
+
+    from app.server import master
+
+    if demo and not file:
+        config = replace(config, index=DEMO_INDEX)
+    master.serve(config, listener, on_ready=lambda: click.echo("\n".join(banner)), tidy=tidy)
+
+
+def _bind(host: str, port: int) -> socket.socket:
+    """Done first, so that a taken port is reported before a long import. Gunicorn starts the listening."""
+    try:
+        family, kind, _, _, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+        listener = socket.socket(family, kind)
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind(address)
+    except (OSError, UnicodeError) as error:
+        reason = getattr(error, "strerror", error)
+        raise click.ClickException(
+            f"Cannot listen on {host}:{port}: {reason}. See --host and --port."
+        ) from None
+    return listener
+
+
+def _prepare(
+    config: "Config", port: int, file: Path | None, demo: bool, options: dict[str, Any]
+) -> list[str]:
+    """Load what was asked for, and return what to tell the user once the server listens."""
+    from app.keys import KEY_FILE, load_admin_key
+
+    with opened_store(config) as store:
+        if file:
+            import_file(store, config.index, file, **options)
+        if demo:
+            _load_demo(store)
+        names = store.names()
+
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(config.host, config.host)
+    url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    banner = [f"Gramcart is serving at {url}"]
+    if demo:
+        from app.demo import SAMPLE_QUERY
+
+        banner.append(f"  Open it and search for: {SAMPLE_QUERY}")
+        banner.append(f"  Or: curl '{url}/indexes/{DEMO_INDEX}/search?{urlencode({'q': SAMPLE_QUERY})}'")
+    elif not names:
+        banner.append(f"  There is no index yet. Make one with: gramcart import FILE --data {config.data}")
+    if config.admin_key is None:
+        key, is_new = load_admin_key(config.data)
+        if is_new:
+            banner.append(f"  Admin key, shown only this once: {key}")
+        banner.append(f"  The admin key is kept in {config.data / KEY_FILE}")
+    return banner
+
+
+def _load_demo(store: "Store") -> None:
+    """Settings that were edited on the shop page survive a restart."""
+    from app.demo import DEMO_SETTINGS, demo_products
+    from app.store import Change, Clear, Configure, Upsert
+
+    first: Change = Clear() if DEMO_INDEX in store.names() else Configure(lambda _: DEMO_SETTINGS)
+    store.write(DEMO_INDEX, [first, Upsert(demo_products())])

@@ -1,0 +1,46 @@
+"""The Flask application."""
+
+from flask import Flask, Response, request
+from werkzeug.routing import BaseConverter
+
+from app import api
+from app.api.http import json_reply, report
+from app.config import Config
+from app.middleware import Middleware
+from app.service import Service
+
+
+class IdConverter(BaseConverter):
+    """`<id:...>` takes any text, as an id may hold slashes and line breaks."""
+
+    regex = r"[\s\S]+?"
+    part_isolating = False
+    weight = 200
+
+
+def create_app(config: Config) -> Flask:
+    """Opens no index, so it may run before a fork. The `Service` is `app.extensions["gramcart"]`."""
+    app = Flask("gramcart", static_folder=None, root_path=str(config.data))
+    service = app.extensions["gramcart"] = Service(config)
+    app.url_map.converters["id"] = IdConverter
+    app.url_map.merge_slashes = app.url_map.strict_slashes = False  # Both would answer with redirects.
+
+    for blueprint in api.BLUEPRINTS:
+        app.register_blueprint(blueprint)
+
+    app.register_error_handler(Exception, _error_reply)
+    app.before_request(_name_route)
+    app.wsgi_app = Middleware(app.wsgi_app, service)  # type: ignore[method-assign]
+    return app
+
+
+def _name_route() -> None:
+    if rule := request.url_rule:
+        request.environ["gramcart.route"] = rule.rule
+
+
+def _error_reply(error: Exception) -> Response:
+    status, code, message, headers = report(error)
+    reply = json_reply({"error": {"code": code, "message": message}}, status)
+    reply.headers.update(headers)
+    return reply

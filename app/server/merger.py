@@ -1,0 +1,65 @@
+"""The process that merges segments: apart from the workers, so that it never holds their GIL."""
+
+import logging
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable
+from typing import NoReturn
+
+from app.config import Config
+from app.monitoring import metrics
+from app.store import Store, open_store
+from ngram_index.errors import GramcartError, IndexNotFoundError
+
+log = logging.getLogger(__name__)
+
+PAUSE_SECONDS = 0.3
+RETRY_SECONDS = 10
+
+
+def run(config: Config, master: int, when_orphaned: Callable[[], None]) -> NoReturn:
+    """Run in a fresh fork of the master. A merge may be killed at any moment, so nothing needs tidying."""
+    try:
+        for number in (signal.SIGTERM, signal.SIGQUIT, signal.SIGINT, signal.SIGCHLD):
+            signal.signal(number, signal.SIG_DFL)
+        os.nice(10)
+        threading.Thread(target=_end_with, args=(master, when_orphaned), daemon=True).start()
+        store = open_store(config)
+        retry_at: dict[str, float] = {}
+        while True:
+            time.sleep(PAUSE_SECONDS)
+            try:
+                _merge_all(store, retry_at)
+                store.registry.sweep()
+            except GramcartError as error:
+                log.error("Cannot look for merges: %s", error)
+                time.sleep(RETRY_SECONDS)
+    except Exception:
+        log.exception("The merging process failed")
+    finally:
+        os._exit(1)
+
+
+def _merge_all(store: Store, retry_at: dict[str, float]) -> None:
+    for name in store.names():
+        started = time.monotonic()
+        if started < retry_at.get(name, 0):
+            continue
+        try:
+            if store.merge(name):
+                metrics.MERGE_SECONDS.observe(time.monotonic() - started)
+        except IndexNotFoundError:
+            continue
+        except Exception as error:
+            log.error("Cannot merge %r: %s", name, error, exc_info=not isinstance(error, GramcartError))
+            metrics.MERGE_FAILURES.inc()
+            retry_at[name] = time.monotonic() + RETRY_SECONDS
+
+
+def _end_with(master: int, when_orphaned: Callable[[], None]) -> None:
+    while os.getppid() == master:
+        time.sleep(0.2)
+    when_orphaned()
+    os._exit(0)

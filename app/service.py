@@ -1,0 +1,102 @@
+"""What the routes of every protocol share: the store, the keys, the limits and the counting of searches."""
+
+import logging
+import threading
+from collections.abc import Sequence
+from wsgiref.types import WSGIEnvironment
+
+from flask import current_app
+
+from app.config import Config
+from app.keys import Access, Keys, load_admin_key
+from app.monitoring import metrics
+from app.monitoring.analytics import Analytics
+from app.monitoring.logs import AccessLog
+from app.rate_limit import RateLimit
+from app.store import Change, Written, open_store
+from ngram_index import SearchResult
+
+log = logging.getLogger(__name__)
+
+SHOPPER_BODY_BYTES = 2 << 20
+_CHORE_SECONDS = 0.5
+
+
+class Service:
+    """Safe to make before a fork. Each process that serves then calls `start`."""
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.store = open_store(config)
+        self.keys = Keys(config.admin_key or load_admin_key(config.data)[0], config.search_key)
+        self.analytics = Analytics(config.data, enabled=config.analytics)
+        self.access_log = AccessLog()
+        self._rate_limit = RateLimit(config.rate_limit) if config.rate_limit else None
+        self._stopping = threading.Event()
+        self._chores = threading.Thread(target=self._do_chores, name="chores", daemon=True)
+
+    def start(self) -> None:
+        self.store.start()
+        self.access_log.start()
+        self._chores.start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        if self._chores.is_alive():
+            self._chores.join()
+        self.analytics.flush(everything=True)
+        self.access_log.stop()
+        self.store.close()
+
+    def authorize(
+        self, environ: WSGIEnvironment, key: str | None, *, index: str | None = None, admin: bool = False
+    ) -> Access:
+        """Apply the rate limit and check the key. Call it once for each request."""
+        if self._rate_limit and not self.keys.is_admin(key):
+            self._rate_limit.count(self.client(environ))
+        return self.keys.check(key, index=index, admin=admin)
+
+    def client(self, environ: WSGIEnvironment) -> str:
+        """The caller's address. Only what trusted proxies appended to X-Forwarded-For is believed."""
+        address: str = environ.get("REMOTE_ADDR", "")
+        if hops := self.config.trusted_proxies:
+            forwarded = environ.get("HTTP_X_FORWARDED_FOR", "").split(",")
+            address = forwarded[-min(hops, len(forwarded))].strip() or address
+        return address
+
+    def body_limit(self, key: str | None) -> int:
+        return self.config.max_body_bytes if self.keys.is_admin(key) else SHOPPER_BODY_BYTES
+
+    def write(self, name: str, changes: Sequence[Change], *, create: bool = True) -> Written:
+        """`Store.write`, timed."""
+        with metrics.WRITE_SECONDS.time():
+            return self.store.write(name, changes, create=create)
+
+    def record_search(
+        self, environ: WSGIEnvironment, index: str, text: str, result: SearchResult, *, listed: bool = True
+    ) -> None:
+        """Count a search. With `listed=False` (a later page, say) it stays out of the shop's analytics."""
+        found = bool(result.total or result.hits)
+        metrics.ENGINE_SECONDS.observe(result.took_ms / 1000)
+        if not found:
+            metrics.EMPTY_SEARCHES.inc()
+        if listed and self.analytics.enabled:
+            correction = result.did_you_mean if text else None
+            client = self.client(environ)
+            self.analytics.record(index, client, text, found, result.relaxed, correction, result.took_ms)
+
+    def _do_chores(self) -> None:
+        last_error = ""
+        while not self._stopping.wait(_CHORE_SECONDS):
+            try:
+                self.analytics.flush()
+                self.store.registry.release()
+            except Exception as error:
+                if str(error) != last_error:
+                    log.exception("A background chore failed")
+                last_error = str(error)
+
+
+def current_service() -> Service:
+    service: Service = current_app.extensions["gramcart"]
+    return service

@@ -1,0 +1,12 @@
+"""Named indexes, and the one path by which they change."""
+
+from app.config import Config
+from app.store.changes import Change, Clear, Configure, Delete, Patch, Upsert
+from app.store.local import Store, Written
+
+__all__ = ["Change", "Clear", "Configure", "Delete", "Patch", "Store", "Upsert", "Written", "open_store"]
+
+
+def open_store(config: Config) -> Store:
+    """Opens no file and starts no thread, so the store may be made before a fork."""
+    return Store(config.data)

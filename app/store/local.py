@@ -1,0 +1,99 @@
+"""The store of a single node, whose own folder holds the truth."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from app.files import storage_errors
+from app.store.changes import Change
+from app.store.registry import Registry
+from ngram_index import Index
+from ngram_index.errors import GramcartError, IndexNotFoundError
+
+log = logging.getLogger(__name__)
+
+
+class Written(NamedTuple):
+    version: int
+    counts: list[int]  # For each change, how many products it wrote or removed.
+
+
+class Store:
+    """Every route and command reads and writes through one of these.
+
+    When a write returns, it is on disk and the next read of any process sees it. A store that keeps the
+    truth elsewhere overrides the writes and the hooks, and goes on reading from `registry`.
+    """
+
+    def __init__(self, data: Path) -> None:
+        self.registry = Registry(data)
+
+    def names(self) -> list[str]:
+        return self.registry.names()
+
+    def index(self, name: str) -> Index:
+        """For reading only. Ask again for each request: the name may have passed to another index."""
+        return self.registry.get(name)
+
+    def write(self, name: str, changes: Sequence[Change], *, create: bool = True) -> Written:
+        """Make the changes in order, all or none. A write that fails creates no index either."""
+        if create and name not in self.registry:
+            with storage_errors(self.registry.data), self.registry.reserve(name):
+                if name not in self.registry:
+                    with self.registry.build(name) as index:
+                        return _commit(index, changes)
+        return _commit(self.index(name), changes)
+
+    def drop(self, name: str) -> int:
+        """Like `move`, `copy` and `restore`, returns a version. Here there is never one to wait for."""
+        self.registry.drop(name)
+        return 0
+
+    def move(self, source: str, destination: str) -> int:
+        """Rename an index. Whatever had the new name is replaced, with no empty moment."""
+        self.registry.move(source, destination)
+        return 0
+
+    def copy(self, source: str, destination: str) -> int:
+        """Copy products and settings. Whatever had the new name is replaced, with no empty moment."""
+        index = self.index(source)
+        with self.registry.reserve(destination), self.registry.build(destination, source=index):
+            return 0
+
+    def restore(self, name: str, folder: Path) -> int:
+        """Make the index a copy of the one in a backup's `folder`, with no empty moment."""
+        with storage_errors(folder), self.registry.reserve(name), self.registry.build(name, source=folder):
+            return 0
+
+    def wait_for(self, version: int) -> None:
+        """Return once reads show the write that was answered with this version, as here they always do."""
+
+    def unready_reason(self) -> str | None:
+        """Why this node should get no traffic yet. Asking opens every index."""
+        try:
+            for name in self.names():
+                try:
+                    self.index(name)
+                except IndexNotFoundError:
+                    continue
+        except GramcartError as error:
+            return str(error)
+        return None
+
+    def start(self) -> None:
+        """Called in each worker of a server, before its first request."""
+        if reason := self.unready_reason():
+            log.error("Not ready: %s", reason)
+
+    def merge(self, name: str) -> bool:
+        return self.index(name).merge()
+
+    def close(self) -> None:
+        self.registry.close()
+
+
+def _commit(index: Index, changes: Sequence[Change]) -> Written:
+    with index.transaction() as tx:
+        counts = [change.apply(tx) for change in changes]
+    return Written(index.version, counts)

@@ -1,0 +1,104 @@
+"""Checking, backing up and restoring a data folder. A backup is itself a data folder."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from app.files import storage_errors, sync
+from app.store.local import Store
+from app.store.registry import MANIFEST, Registry
+from ngram_index import Index
+from ngram_index.errors import (
+    DamagedIndexError,
+    IndexExistsError,
+    IndexNotFoundError,
+    InvalidInputError,
+)
+
+
+class Finding(NamedTuple):
+    subject: str
+    verdict: Literal["sound", "damaged", "repaired"]
+    problems: Sequence[str] = ()
+
+
+def check(data: Path, only: str | None, *, repair: bool) -> Iterator[Finding]:
+    registry = Registry(data)
+    try:
+        registry.names()
+    except DamagedIndexError as error:
+        if not repair:
+            raise
+        yield Finding(MANIFEST, "repaired", [str(error).partition(" `")[0], *registry.rebuild_manifest()])
+    for name in _names(registry, only):
+        path = registry.path(name)
+        problems = _problems(path)
+        if problems and repair:
+            try:
+                Index.repair(path)
+                left = _problems(path)
+            except (DamagedIndexError, IndexNotFoundError) as error:
+                left = [str(error)]
+            yield Finding(name, "damaged" if left else "repaired", list(dict.fromkeys(problems + left)))
+        else:
+            yield Finding(name, "damaged" if problems else "sound", problems)
+
+
+def backup(registry: Registry, folder: Path, only: str | None) -> list[str]:
+    """`folder` appears only once it is complete."""
+    names, folder = _names(registry, only), folder.resolve()
+    if folder.exists() and any(folder.iterdir()):
+        raise InvalidInputError(f"{folder} is not empty. Back up into a new folder.")
+    with storage_errors(folder):
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        # Inside an existing folder, since that may be a mount point, which cannot be replaced.
+        draft = Path(tempfile.mkdtemp(".partial", dir=folder if folder.exists() else folder.parent))
+        try:
+            with closing(Registry(draft)) as copy:
+                for name in names:
+                    with copy.build(name, source=registry.get(name)):
+                        pass
+            folder.mkdir(mode=0o700, exist_ok=True)
+            for part in ("indexes", MANIFEST):
+                os.rename(draft / part, folder / part)
+            sync(folder)
+            sync(folder.parent)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+    return names
+
+
+def restore(store: Store, folder: Path, only: str | None, *, replace: bool) -> list[str]:
+    """Nothing is restored unless all of it is sound. Each index then swaps in at once."""
+    source = Registry(folder)
+    names = _names(source, only)
+    if not replace and (taken := sorted(set(names).intersection(store.names()))):
+        raise IndexExistsError(
+            f"The data folder already has {', '.join(taken)}. Give --replace to replace it."
+        )
+    for name in names:
+        if problems := _problems(source.path(name)):
+            raise DamagedIndexError(f"The backup is damaged, so nothing was restored: {problems[0]}")
+    for name in names:
+        store.restore(name, source.path(name))
+    return names
+
+
+def _names(registry: Registry, only: str | None) -> list[str]:
+    if only is not None:
+        registry.path(only)
+        return [only]
+    if names := registry.names():
+        return names
+    raise IndexNotFoundError(f"There is no index in {registry.data}.")
+
+
+def _problems(path: Path) -> list[str]:
+    try:
+        return Index.check(path)
+    except (DamagedIndexError, IndexNotFoundError) as error:
+        return [str(error)]

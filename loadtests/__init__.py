@@ -1,0 +1,1 @@
+"""Load tests and benchmarks. Run each as a module from the checkout: python -m loadtests.NAME --help."""
