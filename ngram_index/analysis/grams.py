@@ -1,0 +1,64 @@
+"""Character 3- and 4-grams, each one uint32.
+
+An ASCII gram packs without loss, seven bits a character, into the values below 2**28. Any other gram is
+hashed into the values from 2**31 up.
+"""
+
+import numpy as np
+
+from ngram_index.primitives.compiling import Array, inline, kernel, subroutine
+from ngram_index.primitives.sorted_arrays import lower_bound
+
+
+@inline
+def pack_gram(a: int, b: int, c: int, d: int) -> int:
+    """The gram of four code points. For a 3-gram, `a` is 0."""
+    if a | b | c | d < 128:
+        return a << 21 | b << 14 | c << 7 | d
+    mixed = ((a * 0x1F3D5B79 + b) * 0x2C1B3C6D + c) * 0x297A2D39 + d
+    return (mixed * 0x61C8864680B583EB >> 33) & 0x7FFFFFFF | 0x80000000
+
+
+@inline
+def gram_count(characters: int) -> int:
+    """How many grams a padded text of this length has."""
+    return max(characters - 2, 0) + max(characters - 3, 0)
+
+
+@subroutine
+def write_grams(characters: Array, grams: Array) -> int:
+    """Write the 3-grams and then the 4-grams of some code points, and return how many there are."""
+    threes, fours = max(len(characters) - 2, 0), max(len(characters) - 3, 0)
+    for at in range(threes):
+        grams[at] = pack_gram(0, characters[at], characters[at + 1], characters[at + 2])
+    for at in range(fours):
+        grams[threes + at] = pack_gram(
+            characters[at], characters[at + 1], characters[at + 2], characters[at + 3]
+        )
+    return threes + fours
+
+
+@kernel
+def _grams(characters: Array) -> Array:
+    grams = np.empty(gram_count(len(characters)), np.uint32)
+    write_grams(characters, grams)
+    return grams
+
+
+def grams_of(text: str) -> Array:
+    """All the grams of folded text, as `write_grams` orders them."""
+    return _grams(np.frombuffer(bytearray(text.encode("utf-32-le", "surrogatepass")), np.int32))
+
+
+@subroutine
+def sort_distinct(grams: Array) -> int:
+    """Move the distinct grams to the front, in order, and return how many there are. For a few dozen."""
+    size = 0
+    for gram in grams:
+        at = lower_bound(grams, gram + 0, 0, size)
+        if at == size or grams[at] != gram:
+            for later in range(size, at, -1):
+                grams[later] = grams[later - 1]
+            grams[at] = gram
+            size += 1
+    return size

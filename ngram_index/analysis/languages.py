@@ -1,0 +1,54 @@
+"""What differs by an index's language: stems, stop words, and how titles and compounds are built."""
+
+import threading
+from functools import cache
+
+import Stemmer
+
+from ngram_index.analysis.tokens import words_of
+
+# For each language: the words that turn from a product to what it is for or comes with, then other stop words.
+_FUNCTION_WORDS = {
+    "english": ("for with without w fits compatible in", "a an and at by from of on or the to"),
+    "german": (
+        "für fuer mit ohne passend aus in",
+        "am an das dem den der des die ein eine im oder und von zu zum",
+    ),
+    "dutch": ("voor met zonder in", "de een en het of op te van"),
+    "french": ("pour avec sans en", "à au aux d de des du et l la le les ou sur un une"),
+    "spanish": ("para con sin en", "a al de del el la las los o por un una y"),
+    "italian": ("per con senza in", "a al da del della di e gli i il la le lo o un una"),
+    "portuguese": ("para com sem em", "a as da das de do dos e o os ou por um uma"),
+    "russian": ("для с со без из", "в и или к на от по"),
+    "swedish": ("för med utan till i", "av eller en ett och på"),
+    "danish": ("til med uden for i", "af eller en et og på"),
+    "norwegian": ("til med uten for i", "av eller en et og på"),
+    "polish": ("do dla z ze bez", "i lub na od w"),
+    "turkish": ("", "bir için ile ve veya"),
+}
+_COMPOUNDING = frozenset(
+    ["german", "dutch", "swedish", "danish", "norwegian", "finnish", "estonian", "hungarian"]
+)
+
+
+class Language:
+    def __init__(self, name: str) -> None:
+        links, others = _FUNCTION_WORDS.get(name, ("", ""))
+        self.links = frozenset(words_of(links))
+        self.stop_words = frozenset(words_of(others)) | (self.links - {"without", "fits", "compatible"})
+        self.forms_compounds = name in _COMPOUNDING
+        self._stemmer = None if name == "none" else Stemmer.Stemmer(name, 0)
+        self._lock = threading.Lock()  # A Snowball stemmer works in a buffer of its own.
+
+    def stems(self, words: list[str]) -> list[str]:
+        if self._stemmer is None:
+            return words
+        with self._lock:
+            stems: list[str] = self._stemmer.stemWords(words)
+        return stems
+
+    def stem(self, word: str) -> str:
+        return self.stems([word])[0] or word
+
+
+language = cache(Language)

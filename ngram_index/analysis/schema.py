@@ -1,0 +1,169 @@
+"""Which of a product's values are searched, which go into columns, and which stay private."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeAlias
+
+from ngram_index.analysis.languages import language
+from ngram_index.primitives.memo import Memo
+from ngram_index.products import Product
+from ngram_index.settings import Settings
+
+Scalar: TypeAlias = str | int | float | bool
+FieldText: TypeAlias = tuple[int, str, str]
+"""The number of a searchable field, the path of one value in it, and that value."""
+
+MAIN_FIELD = 0
+
+_ALWAYS_PRIVATE = frozenset(
+    ["private", "cost", "costprice", "costperitem", "costofgoodssold", "purchaseprice", "wholesaleprice"]
+)
+_LINKS = frozenset(["url", "link", "image", "images", "image_url", "image_link", "thumbnail"])
+_NOT_COLUMNS = _LINKS | {"id", "objectID", "title", "description", "sku", "barcode"}
+_NOT_OPTIONS = _LINKS | {"id", "price", "compare_at_price", "currency", "in_stock", "stock", "weight"}
+_NOT_LETTERS = re.compile(r"[^a-z]")
+
+
+class Schema:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.language = language(settings.language)
+        self._private = Memo(self._is_private)
+        self._column = Memo(self._is_column)
+        self._field = Memo(self._field_of)
+        self._variant_field = Memo(self._variant_field_of)
+        names = [name for name in settings.searchable if not self._private[name]]
+        self.fields = sorted(names, key=lambda name: name != "title")
+        """The searchable fields by number. The first is the main one, whose grams are indexed."""
+
+    def indexes_like(self, other: "Schema") -> bool:
+        """Whether segments built for one schema serve the other."""
+        return self._shape() == other._shape()
+
+    def _shape(self) -> tuple[object, ...]:
+        settings = self.settings
+        unusual_signals = {name for name in settings.signals if not self._is_filterable(name)}
+        return (
+            self.fields,
+            settings.language,
+            set(settings.private),
+            set(settings.filterable),
+            unusual_signals,
+        )
+
+    def texts(self, product: Product) -> list[FieldText]:
+        """The searchable values of a product, those of the main field first."""
+        texts = []
+        for name, value in product.items():
+            if type(value) is str:
+                if (field := self._field[name]) is not None:
+                    texts.append((field, name, value))
+            elif name == "variants":
+                texts += self._variant_texts(value or ())
+            else:
+                texts += _texts(leaves(value, name, name), self._field)
+        if len(texts) > 1:
+            texts.sort(key=lambda text: text[0] != MAIN_FIELD)
+        return texts
+
+    def _variant_texts(self, variants: Iterable[Product]) -> Iterator[FieldText]:
+        for n, variant in enumerate(variants):
+            for name, value in variant.items():
+                yield from _texts(leaves(value, name, f"variants.{n}.{name}"), self._variant_field)
+
+    def rows(self, product: Product) -> list[list[tuple[str, Scalar]]]:
+        """The column values of each variant over its product's, or of the product if it has none."""
+        if variants := product.get("variants"):
+            return [self._row({**product, **variant}) for variant in variants]
+        return [self._row(product)]
+
+    def _row(self, values: Product) -> list[tuple[str, Scalar]]:
+        row: list[tuple[str, Scalar]] = []
+        for name, value in values.items():
+            if type(value) is str:
+                if self._column[name]:
+                    row.append((name, value))
+            elif name != "variants":
+                row += [(inner, leaf) for inner, _, leaf in leaves(value, name, name) if self._column[inner]]
+        return row
+
+    def is_public_column(self, name: str) -> bool:
+        return self._is_filterable(name) and not self._private[name]
+
+    def public(self, product: Product) -> Product:
+        """The product without its private fields."""
+        return self._public(product, "")  # type: ignore[no-any-return]
+
+    def _public(self, value: Any, prefix: str) -> Any:
+        if type(value) is list:
+            return [self._public(item, prefix) for item in value]
+        if type(value) is not dict:
+            return value
+        return {
+            name: inner
+            if type(inner) is str
+            else self._public(inner, "" if name == "variants" and not prefix else f"{prefix}{name}.")
+            for name, inner in value.items()
+            if not self._private[prefix + name]
+        }
+
+    def _is_private(self, name: str) -> bool:
+        if _NOT_LETTERS.sub("", name.partition(".")[0].lower()) in _ALWAYS_PRIVATE:
+            return True
+        return _within(name, [private.removeprefix("variants.") for private in self.settings.private])
+
+    def _is_filterable(self, name: str) -> bool:
+        listed = self.settings.filterable
+        return _within(name, listed) or ("*" in listed and not _within(name, _NOT_COLUMNS))
+
+    def _is_column(self, name: str) -> bool:
+        return name != "id" and (self._is_filterable(name) or name in self.settings.signals)
+
+    def _named_field(self, name: str) -> int | None:
+        return next((self.fields.index(outer) for outer in _lineage(name) if outer in self.fields), None)
+
+    def _field_of(self, name: str) -> int | None:
+        if self._private[name]:
+            return None
+        if (field := self._named_field(name)) is not None:
+            return field
+        return None if _within(name, _LINKS | {"id", "objectID"}) else self._named_field("*")
+
+    def _variant_field_of(self, name: str) -> int | None:
+        if self._private[name]:
+            return None
+        field = self._named_field(f"variants.{name}")
+        if field is None and (field := self._named_field(name)) == MAIN_FIELD:
+            field = None  # A product with many variants would seem to have a very long title.
+        if field is None and not _within(name, _NOT_OPTIONS | {"sku", "barcode", "description"}):
+            field = self._named_field("options")
+        return self._field_of(name) if field is None else field
+
+
+def leaves(value: Any, name: str, path: str) -> Iterator[tuple[str, str, Scalar]]:
+    """Each scalar inside a value, with its dotted name, and its path, which counts list items too."""
+    if type(value) is dict:
+        for key, inner in value.items():
+            yield from leaves(inner, f"{name}.{key}", f"{path}.{key}")
+    elif type(value) is list:
+        for n, inner in enumerate(value):
+            yield from leaves(inner, name, f"{path}.{n}")
+    elif value is not None:
+        yield name, path, value
+
+
+def _texts(found: Iterable[tuple[str, str, Scalar]], field_of: dict[str, int | None]) -> Iterator[FieldText]:
+    for name, path, value in found:
+        if type(value) is not bool and (field := field_of[name]) is not None:
+            yield field, path, str(value)
+
+
+def _lineage(name: str) -> Iterator[str]:
+    """a.b.c, a.b, a"""
+    while name:
+        yield name
+        name = name.rpartition(".")[0]
+
+
+def _within(name: str, outer_names: Iterable[str]) -> bool:
+    return not set(_lineage(name)).isdisjoint(outer_names)

@@ -1,0 +1,1 @@
+"""Small compiled building blocks that know nothing of products."""

@@ -1,0 +1,102 @@
+"""Machine instructions that Numba does not reach by itself.
+
+They are written as LLVM's generic vectors, which become SSE or AVX on x86-64 and NEON on arm64.
+Each function takes Numba's typing context first; callers leave it out.
+"""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+LANES = 4
+
+_I16, _I32, _I64 = ir.IntType(16), ir.IntType(32), ir.IntType(64)
+
+
+def _instruction(define: Callable[..., Any]) -> Callable[..., Any]:
+    return cast(Callable[..., Any], intrinsic(define))
+
+
+def _vector_at(context: Any, builder: Any, array_type: Any, array: Any, index: Any, vector: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
+
+
+def _shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_I32, len(picks)), picks))
+
+
+def _splat(builder: Any, value: Any, vector: Any) -> Any:
+    one = builder.insert_element(ir.Constant(vector, None), builder.trunc(value, vector.element), _I32(0))
+    return _shuffle(builder, one, one, [0] * vector.count)
+
+
+@_instruction
+def count_ones(_: Any, bits: Any) -> Any:
+    return types.int64(types.uint64), lambda context, builder, signature, args: builder.ctpop(args[0])
+
+
+@_instruction
+def lowest_one(_: Any, bits: Any) -> Any:
+    """The position of the lowest set bit, of which there must be one."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], ir.IntType(1)(1))
+
+    return types.int64(types.uint64), generate
+
+
+@_instruction
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start fetching `array[index]` into the cache."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = _vector_at(context, builder, array, args[0], args[1], ir.IntType(8))
+        shape = ir.FunctionType(ir.VoidType(), [address.type, _I32, _I32, _I32])
+        fetch = builder.module.declare_intrinsic("llvm.prefetch", [address.type], shape)
+        builder.call(fetch, [address, _I32(0), _I32(3), _I32(1)])
+
+    return types.void(array, types.int64), generate
+
+
+@_instruction
+def at_least(_: Any, values: Any, start: Any, floor: Any) -> Any:
+    """Of the 64 uint16 `values` from `start`, a bit for each that is at least `floor`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = ir.VectorType(_I16, 64)
+        loaded = builder.load(_vector_at(context, builder, values, args[0], args[1], vector), align=2)
+        return builder.bitcast(builder.icmp_unsigned(">=", loaded, _splat(builder, args[2], vector)), _I64)
+
+    return types.uint64(values, types.int64, types.int64), generate
+
+
+@_instruction
+def unpack_row(_: Any, data: Any, at: Any, shift: Any, mask: Any, base: Any, out: Any, to: Any) -> Any:
+    """Unpack one gap from each of four 32-bit lanes, and store `base` plus their running sums.
+
+    The gaps begin `shift` bits into the lanes at byte `at` and may run on into the next four.
+    Returns the sum of the four gaps.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        packed, at, shift, mask, base, values, to = args
+        vector = ir.VectorType(_I32, LANES)
+        zeros = ir.Constant(vector, None)
+        address = _vector_at(context, builder, data, packed, at, vector)
+        low = builder.lshr(builder.load(address, align=1), _splat(builder, shift, vector))
+        # Two shifts, because one by the whole 32 bits is undefined.
+        high = builder.shl(builder.load(builder.gep(address, [_I64(1)]), align=1), vector([1] * LANES))
+        high = builder.shl(high, _splat(builder, builder.sub(_I64(31), shift), vector))
+        sums = builder.and_(builder.or_(low, high), _splat(builder, mask, vector))
+        sums = builder.add(sums, _shuffle(builder, zeros, sums, [0, 4, 5, 6]))
+        sums = builder.add(sums, _shuffle(builder, zeros, sums, [0, 1, 4, 5]))
+        target = _vector_at(context, builder, out, values, to, vector)
+        builder.store(builder.add(sums, _splat(builder, base, vector)), target, align=4)
+        return builder.zext(builder.extract_element(sums, _I32(LANES - 1)), _I64)
+
+    number = types.int64
+    return number(data, number, number, number, number, out, number), generate

@@ -1,0 +1,104 @@
+"""Searching and counting in sorted arrays of integers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ngram_index.primitives.compiling import Array, frozen, inline, kernel, subroutine
+
+
+@inline
+def lower_bound(values: Array, target: int, low: int, high: int) -> int:
+    """The first place in `values[low:high]` that holds at least `target`."""
+    while low < high:
+        middle = (low + high) >> 1
+        if values[middle] < target:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inline
+def gallop(values: Array, target: int, low: int, high: int) -> int:
+    """`lower_bound` for a target that is probably near `low`: steps double until they pass it."""
+    step = 1
+    while low + step < high and values[low + step] < target:
+        low += step
+        step <<= 1
+    return lower_bound(values, target, low, min(low + step, high))
+
+
+@inline
+def position(values: Array, target: int) -> int:
+    """Where `target` is, or -1."""
+    at = lower_bound(values, target, 0, len(values))
+    return at if at < len(values) and values[at] == target else -1
+
+
+def starts_of(sizes: Array) -> Array:
+    """Where each of several runs starts when they are laid end to end, and where the last one ends."""
+    starts = np.zeros(len(sizes) + 1, np.uint32)
+    sizes.cumsum(out=starts[1:])
+    return starts
+
+
+@kernel
+def gather_runs(values: Array, starts: Array, order: Array) -> tuple[Array, Array]:
+    """The runs `values[starts[n]:starts[n + 1]]` for each n of `order`, end to end, and their new starts."""
+    new_starts = np.zeros(len(order) + 1, np.uint32)
+    for n in range(len(order)):
+        new_starts[n + 1] = new_starts[n] + starts[order[n] + 1] - starts[order[n]]
+    gathered = np.empty(new_starts[-1], values.dtype)
+    to = 0
+    for run in order:
+        for at in range(starts[run], starts[run + 1]):
+            gathered[to] = values[at]
+            to += 1
+    return gathered, new_starts
+
+
+class Tally(NamedTuple):
+    """How often each of some keys occurs. `keys` is sorted."""
+
+    keys: Array
+    counts: Array
+
+
+EMPTY_TALLY = Tally(frozen(np.empty(0, np.uint32)), frozen(np.empty(0, np.uint32)))
+
+
+def tally_with(tally: Tally, keys: Array) -> Tally:
+    """A new tally that counts `keys` as well."""
+    merged_keys, counts = _merge(tally, np.sort(keys))
+    return Tally(frozen(merged_keys), frozen(counts))
+
+
+@kernel
+def _merge(tally: Tally, new: Array) -> tuple[Array, Array]:
+    old = tally.keys
+    keys = np.empty(len(old) + len(new), np.uint32)
+    counts = np.empty(len(old) + len(new), np.uint32)
+    size = o = n = 0
+    while o < len(old) or n < len(new):
+        if n == len(new) or (o < len(old) and old[o] <= new[n]):
+            keys[size], counts[size] = old[o], tally.counts[o]
+            size, o = size + 1, o + 1
+        elif size and keys[size - 1] == new[n]:
+            counts[size - 1] += 1
+            n += 1
+        else:
+            keys[size], counts[size] = new[n], 1
+            size, n = size + 1, n + 1
+    return keys[:size], counts[:size]
+
+
+@subroutine
+def tally_between(tally: Tally, low: int, high: int) -> int:
+    """The summed counts of the keys from `low` up to, but not including, `high`."""
+    total = 0
+    at = lower_bound(tally.keys, low, 0, len(tally.keys))
+    while at < len(tally.keys) and tally.keys[at] < high:
+        total += tally.counts[at]
+        at += 1
+    return total

@@ -1,0 +1,162 @@
+"""Tables of strings that kernels can search: UTF-8 bytes end to end, which sort as their text does."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ngram_index.primitives.compiling import Array, frozen, inline, kernel, subroutine, view
+from ngram_index.primitives.sorted_arrays import gather_runs, starts_of
+
+SPACE = ord(" ")
+
+
+class Strings(NamedTuple):
+    data: Array
+    starts: Array
+
+    @property
+    def size(self) -> int:
+        return len(self.starts) - 1
+
+    def text(self, n: int) -> str:
+        return str(self.data.data[self.starts.item(n) : self.starts.item(n + 1)], "utf-8")
+
+    def find(self, texts: Sequence[str]) -> Array:
+        """The place of each text in this sorted table, or -1."""
+        return find_all(self, pack(texts))
+
+    def between(self, low: str, high: str) -> tuple[int, int]:
+        """The places in this sorted table from `low` to the last string that starts with `high`."""
+        return _between(self, utf8(low), utf8(high))
+
+
+def utf8(text: str) -> Array:
+    return np.frombuffer(text.encode(errors="surrogatepass"), np.uint8)
+
+
+def pack(texts: Sequence[str]) -> Strings:
+    joined = "".join(texts)
+    sizes = map(len, texts) if joined.isascii() else (len(t.encode(errors="surrogatepass")) for t in texts)
+    return Strings(utf8(joined), frozen(starts_of(np.fromiter(sizes, np.uint32, len(texts)))))
+
+
+def pack_sorted(texts: Sequence[str]) -> tuple[Strings, Array]:
+    """A sorted table of distinct texts, and the place in it of each text."""
+    table = pack(texts)
+    order = _sorted_order(table)
+    places = np.empty(len(order), np.uint32)
+    places[order] = np.arange(len(order), dtype=np.uint32)
+    data, starts = gather_runs(table.data, table.starts, order)
+    return Strings(frozen(data), frozen(starts)), places
+
+
+def _sorted_order(table: Strings) -> Array:
+    """Sort seven bytes at a time as integers, which NumPy does with vector instructions."""
+    order = np.arange(table.size)
+    tied, groups, depth = order.copy(), np.zeros(table.size, np.int64), 0
+    while len(tied):
+        keys = _sort_keys(table, order[tied], depth)
+        by_key = np.lexsort((keys, groups)) if depth else keys.argsort()
+        order[tied], keys = order[tied[by_key]], keys[by_key]
+        same = np.zeros(len(tied) + 1, np.bool_)
+        same[1:-1] = (keys[1:] == keys[:-1]) & (groups[1:] == groups[:-1]) & (keys[1:] & 255 == 7)
+        still_tied = same[1:] | same[:-1]
+        tied, groups, depth = tied[still_tied], (~same[:-1]).cumsum()[still_tied], depth + 7
+    return order
+
+
+@kernel
+def _sort_keys(table: Strings, chosen: Array, depth: int) -> Array:
+    """Seven bytes from `depth` on, then how many of them there were."""
+    keys = np.empty(len(chosen), np.uint64)
+    for n in range(len(chosen)):
+        rest = string(table, chosen[n])[depth:]
+        key = 0
+        for at in range(7):
+            key = key << 8 | (rest[at] if at < len(rest) else 0)
+        keys[n] = key << 8 | min(len(rest), 7)
+    return keys
+
+
+@view
+def string(table: Strings, n: int) -> Array:
+    return table.data[table.starts[n] : table.starts[n + 1]]
+
+
+@inline
+def compare(a: Array, b: Array) -> int:
+    """Negative, zero or positive as `a` sorts before, with or after `b`."""
+    for at in range(min(len(a), len(b))):
+        if a[at] != b[at]:
+            return -1 if a[at] < b[at] else 1
+    return len(a) - len(b)
+
+
+@subroutine
+def first_from(table: Strings, text: Array) -> int:
+    """The place of the first string that does not sort before `text`."""
+    low, high = 0, len(table.starts) - 1
+    while low < high:
+        middle = (low + high) >> 1
+        if compare(string(table, middle), text) < 0:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@subroutine
+def end_of_prefix(table: Strings, prefix: Array, low: int) -> int:
+    """The first place from `low` whose string sorts after all that start with `prefix`."""
+    high, step = len(table.starts) - 1, 1
+    while low < high:
+        middle = min(low + step - 1, (low + high) >> 1)  # Most runs are short, so gallop.
+        if compare(string(table, middle)[: len(prefix)], prefix) <= 0:
+            low, step = middle + 1, step << 1
+        else:
+            high = middle
+    return low
+
+
+@subroutine
+def find(table: Strings, text: Array) -> int:
+    at = first_from(table, text)
+    return at if at < len(table.starts) - 1 and compare(string(table, at), text) == 0 else -1
+
+
+@inline
+def next_character(data: Array, at: int) -> tuple[int, int]:
+    """The code point at byte `at`, and the byte after it."""
+    first = data[at] + 0
+    if first < 0x80:
+        return first, at + 1
+    size = 2 if first < 0xE0 else 3 if first < 0xF0 else 4
+    character = first & (0x7F >> size)
+    for following in range(at + 1, at + size):
+        character = character << 6 | data[following] & 0x3F
+    return character, at + size
+
+
+@inline
+def decode_into(data: Array, characters: Array, size: int) -> int:
+    """Append the code points of `data` to the first `size` of `characters`, and return the new size."""
+    at = 0
+    while at < len(data):
+        characters[np.uint64(size)], at = next_character(data, at)
+        size += 1
+    return size
+
+
+@kernel
+def find_all(table: Strings, wanted: Strings) -> Array:
+    places = np.empty(len(wanted.starts) - 1, np.int64)
+    for n in range(len(places)):
+        places[n] = find(table, string(wanted, n))
+    return places
+
+
+@kernel
+def _between(table: Strings, low: Array, high: Array) -> tuple[int, int]:
+    start = first_from(table, low)
+    return start, end_of_prefix(table, high, start)
