@@ -1,0 +1,100 @@
+"""An inverted index of grams, built by sorting.
+
+A list names a text once for each time that the gram occurs in it, so a gap of zero is a term frequency.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ngram_index.primitives.compiling import Array, kernel
+from ngram_index.segments.codec import PADDING, encode, size_bound
+
+BATCH = 1 << 14
+"""Texts are sorted this many at a time: few enough that their numbers fit 16 bits and the sort fits the cache."""
+
+
+class GramLists(NamedTuple):
+    grams: Array
+    frequencies: Array  # In how many texts each gram occurs.
+    sizes: Array  # The length of its list.
+    offsets: Array  # Where its first block is in `data`.
+    data: Array
+
+
+class _Runs(NamedTuple):
+    """A run is the postings of one gram in one batch."""
+
+    grams: Array
+    sizes: Array
+    texts: Array
+
+
+Mapper = Callable[[Callable[[int], _Runs], Iterable[int]], Iterable[_Runs]]
+
+
+def invert(occurrences: Callable[[int, int], Array], size: int, parallel_map: Mapper = map) -> GramLists:
+    """Index `size` texts. `occurrences(low, high)` gives `gram << 32 | text - low` for those texts."""
+
+    def sort_batch(low: int) -> _Runs:
+        keys = occurrences(low, min(low + BATCH, size))
+        keys.sort()
+        return _Runs(*_runs(keys))
+
+    batches = list(parallel_map(sort_batch, range(0, max(size, 1), BATCH)))
+    firsts = np.repeat(np.arange(len(batches), dtype=np.uint32) * BATCH, [len(b.grams) for b in batches])
+    runs = _Runs(*map(np.concatenate, zip(*batches, strict=True)))
+    del batches
+    by_gram = runs.grams.astype(np.uint64) << 32 | np.arange(len(runs.grams), dtype=np.uint64)
+    by_gram.sort()
+    return GramLists(*_encode_lists(runs, firsts, by_gram.astype(np.uint32), size.bit_length()))
+
+
+@kernel
+def _runs(keys: Array) -> tuple[Array, Array, Array]:
+    grams, sizes = np.empty(len(keys), np.uint32), np.empty(len(keys), np.uint32)
+    texts = np.empty(len(keys), np.uint16)
+    count, previous = 0, -1
+    for at in range(len(keys)):
+        gram = np.uint32(keys[at] >> np.uint64(32)) + 0
+        if gram != previous:
+            grams[count], sizes[count] = gram, 0
+            count, previous = count + 1, gram  # type: ignore[assignment]
+        sizes[count - 1] += 1
+        texts[at] = np.uint16(keys[at])
+    return grams[:count].copy(), sizes[:count].copy(), texts
+
+
+@kernel
+def _encode_lists(runs: _Runs, firsts: Array, by_gram: Array, width: int) -> tuple[Array, ...]:
+    run_starts = np.zeros(len(by_gram) + 1, np.uint32)
+    grams, sizes = np.empty(len(by_gram), np.uint32), np.zeros(len(by_gram), np.uint32)
+    count = 0
+    for n, run in enumerate(by_gram):
+        run_starts[n + 1] = run_starts[n] + runs.sizes[n]
+        if count == 0 or grams[count - 1] != runs.grams[run]:
+            grams[count] = runs.grams[run]
+            count += 1
+        sizes[count - 1] += runs.sizes[run]
+    room, longest = PADDING, 0
+    for size in sizes[:count]:
+        room, longest = room + size_bound(size + 0, width), max(longest, size + 0)
+
+    data, texts = np.zeros(room, np.uint8), np.empty(longest, np.uint32)
+    frequencies, offsets = np.empty(count, np.uint32), np.empty(count, np.uint32)
+    at = next_run = 0
+    for n in range(count):
+        size = 0
+        while size < sizes[n]:
+            run = by_gram[next_run]
+            source, target = runs.texts[run_starts[run] : run_starts[run + 1]], texts[size:]
+            for i in range(len(source)):
+                target[i] = firsts[run] + source[i]
+            size, next_run = size + len(source), next_run + 1
+        repeats = 0
+        for i in range(size - 1):
+            repeats += texts[i] == texts[i + 1]
+        frequencies[n], offsets[n] = size - repeats, at
+        at = encode(texts[:size], data, at)
+    return grams[:count].copy(), frequencies, sizes[:count].copy(), offsets, data[: at + PADDING]

@@ -1,0 +1,125 @@
+"""A segment's vocabulary, with the tables that find a word by its stem, a part of it or a misspelling."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ngram_index.analysis.grams import pack_gram
+from ngram_index.analysis.languages import Language
+from ngram_index.analysis.tokens import MAX_WORD_LENGTH
+from ngram_index.primitives.compiling import Array, Bits, inline, kernel, subroutine
+from ngram_index.primitives.sorted_arrays import starts_of
+from ngram_index.primitives.strings import Strings, decode_into, next_character, pack, string
+from ngram_index.segments.gram_lists import GramLists, invert
+
+MAX_SPELT_LENGTH = 31
+"""Longer words are not candidates for a misspelling."""
+CODE_SHELVES = MAX_SPELT_LENGTH + 1
+
+
+class Shelves(NamedTuple):
+    """Words by length, commonest first. Codes, which mix letters and digits, start at `CODE_SHELVES`."""
+
+    starts: Array
+    words: Array
+    signatures: Array
+
+
+class Lexicon(NamedTuple):
+    words: Strings
+    stem_hashes: Array  # Sorted. Only of words that differ from their stems.
+    stemmed_words: Array
+    shelves: Shelves
+    infixes: GramLists  # The words that hold each 4-gram.
+
+
+def build_lexicon(words: Strings, frequencies: Array, language: Language) -> Lexicon:
+    lengths, digits = shapes(words)
+    return Lexicon(
+        words,
+        *_stem_table(words, np.flatnonzero((digits == 0) & (lengths > 2)), language),
+        _shelves(words, lengths, digits, frequencies),
+        invert(lambda low, high: _four_grams(words, low, high), words.size),
+    )
+
+
+def _stem_table(words: Strings, chosen: Array, language: Language) -> tuple[Array, Array]:
+    data, starts = words.data.tobytes(), words.starts
+    spans = zip(starts[chosen].tolist(), starts[chosen + 1].tolist(), strict=True)
+    texts = [data[start:end].decode() for start, end in spans]
+    stems = language.stems(texts)
+    changed = [n for n, (text, stem) in enumerate(zip(texts, stems, strict=True)) if text != stem]
+    hashes = _hash_all(pack([stems[n] for n in changed]))
+    order = hashes.argsort()
+    return hashes[order], chosen[changed][order].astype(np.uint32)
+
+
+def _shelves(words: Strings, lengths: Array, digits: Array, frequencies: Array) -> Shelves:
+    chosen = np.flatnonzero((lengths <= MAX_SPELT_LENGTH) & (lengths > digits))
+    shelves = lengths[chosen] + (digits[chosen] > 0) * CODE_SHELVES
+    order = ((shelves << 32) - frequencies[chosen]).argsort()
+    shelved = chosen[order].astype(np.uint32)
+    return Shelves(
+        starts_of(np.bincount(shelves, minlength=2 * CODE_SHELVES)), shelved, _sign_all(words, shelved)
+    )
+
+
+@kernel
+def shapes(words: Strings) -> tuple[Array, Array]:
+    """For each word, how many characters it has, and how many are digits or the signs between digits."""
+    lengths, digits = np.zeros(len(words.starts) - 1, np.uint8), np.zeros(len(words.starts) - 1, np.uint8)
+    for n in range(len(lengths)):
+        for byte in string(words, n):
+            lengths[n] += byte & 0xC0 != 0x80
+            digits[n] += ord(".") <= byte <= ord("9")
+    return lengths, digits
+
+
+@subroutine
+def signature(word: Array) -> Bits:
+    """A bit for each character of the word, and another if it comes twice. An edit changes one each way."""
+    once = twice = at = 0
+    while at < len(word):
+        character, at = next_character(word, at)
+        is_digit = ord("0") <= character <= ord("9")
+        flag = 1 << ((character + 11 if is_digit else character) & 31)
+        twice |= once & flag
+        once |= flag
+    return np.uint64(twice << 32 | once)
+
+
+@inline
+def stem_hash(stem: Array) -> int:
+    """64-bit FNV-1a."""
+    value = -0x340D631B7BDDDCDB
+    for byte in stem:
+        value = (value ^ byte) * 0x100000001B3
+    return value
+
+
+@kernel
+def _hash_all(stems: Strings) -> Array:
+    hashes = np.empty(len(stems.starts) - 1, np.int64)
+    for n in range(len(hashes)):
+        hashes[n] = stem_hash(string(stems, n))
+    return hashes
+
+
+@kernel
+def _sign_all(words: Strings, chosen: Array) -> Array:
+    signatures = np.empty(len(chosen), np.uint64)
+    for n in range(len(chosen)):
+        signatures[n] = signature(string(words, chosen[n]))
+    return signatures
+
+
+@kernel
+def _four_grams(words: Strings, low: int, high: int) -> Array:
+    occurrences = np.empty(words.starts[high] - words.starts[low], np.uint64)
+    c = np.empty(MAX_WORD_LENGTH, np.int32)
+    size = 0
+    for n in range(low, high):
+        for at in range(decode_into(string(words, n), c, 0) - 3):
+            occurrences[size] = pack_gram(c[at], c[at + 1], c[at + 2], c[at + 3]) << 32 | n - low
+            size += 1
+    return occurrences[:size]

@@ -1,0 +1,82 @@
+"""The products themselves: lines of JSON, compressed with Zstandard in blocks small enough to fetch singly."""
+
+import threading
+from bisect import bisect_right
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import zstandard
+
+from ngram_index.primitives.compiling import Array
+from ngram_index.primitives.sorted_arrays import starts_of
+
+_BLOCK_BYTES = 1024
+_DICTIONARY_BYTES = 1 << 16
+_SAMPLE_BYTES = 1 << 21
+
+
+class Store(NamedTuple):
+    data: Array
+    block_starts: Array
+    first_products: Array  # Of each block.
+    dictionary: Array  # Empty in a small segment, whose blocks are then not compressed.
+
+
+def build_store(products: list[bytes]) -> Store:
+    offsets = starts_of(np.fromiter(map(len, products), np.uint32, len(products)))[:-1] // _BLOCK_BYTES
+    firsts = np.flatnonzero(np.diff(offsets, prepend=-1)).astype(np.uint32)
+    bounds = [*firsts.tolist(), len(products)]
+    blocks = [b"\n".join(products[low:high]) for low, high in pairwise(bounds)]
+    dictionary = _train(blocks)
+    if dictionary is not None:
+        compressor = zstandard.ZstdCompressor(level=1, dict_data=dictionary, write_dict_id=False)
+        blocks = list(map(compressor.compress, blocks))
+    return Store(
+        np.frombuffer(b"".join(blocks), np.uint8),
+        starts_of(np.fromiter(map(len, blocks), np.uint32, len(blocks))),
+        firsts,
+        np.frombuffer(b"" if dictionary is None else dictionary.as_bytes(), np.uint8),
+    )
+
+
+def _train(blocks: list[bytes]) -> zstandard.ZstdCompressionDict | None:
+    size = sum(map(len, blocks))
+    if size < _SAMPLE_BYTES // 2 or len(blocks) < 100:
+        return None
+    samples = blocks[:: max(1, min(size // _SAMPLE_BYTES, len(blocks) // 100))]
+    return zstandard.train_dictionary(
+        _DICTIONARY_BYTES, [block[:8192] for block in samples], k=200, d=8, level=1
+    )
+
+
+class StoreReader:
+    def __init__(self, store: Store) -> None:
+        self._data, self._starts, self._firsts = (
+            store.data.data,
+            store.block_starts.data,
+            store.first_products.data,
+        )
+        self._dictionary = (
+            zstandard.ZstdCompressionDict(store.dictionary.tobytes()) if len(store.dictionary) else None
+        )
+        self._local = threading.local()  # A decompressor serves one thread.
+
+    def __getitem__(self, product: int) -> bytes:
+        block = bisect_right(self._firsts, product) - 1
+        return self._block(block)[product - self._firsts[block]]
+
+    def __iter__(self) -> Iterator[bytes]:
+        for block in range(len(self._firsts)):
+            yield from self._block(block)
+
+    def _block(self, block: int) -> list[bytes]:
+        packed = self._data[self._starts[block] : self._starts[block + 1]]
+        if self._dictionary is None:
+            return bytes(packed).split(b"\n")
+        try:
+            decompressor: zstandard.ZstdDecompressor = self._local.decompressor
+        except AttributeError:
+            decompressor = self._local.decompressor = zstandard.ZstdDecompressor(self._dictionary)
+        return decompressor.decompress(packed).split(b"\n")

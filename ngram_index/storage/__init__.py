@@ -1,0 +1,1 @@
+"""An index folder: its commit point, snapshots, transactions and merges."""

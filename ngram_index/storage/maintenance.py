@@ -1,0 +1,94 @@
+"""Create, copy, check and repair an index folder."""
+
+import time
+from contextlib import closing
+from pathlib import Path
+
+import msgspec
+import numpy as np
+
+from ngram_index.errors import DamagedIndexError, IndexExistsError
+from ngram_index.segments import file
+from ngram_index.segments.segment import Originals
+from ngram_index.segments.store import StoreReader
+from ngram_index.settings import Settings
+from ngram_index.storage.locks import MERGER, WRITER, locked
+from ngram_index.storage.manifest import Changes, Commit, Manifest, checksum, exists, storage_errors
+from ngram_index.storage.part import Part
+from ngram_index.storage.snapshot import Snapshot, decode_schema, open_part, write_part
+
+
+def create(folder: Path, settings: Settings) -> None:
+    now = time.time()
+    _create(folder, Commit(0, now, now, ""), settings, [])
+
+
+def backup(snapshot: Snapshot, folder: Path) -> None:
+    """Written from the snapshot's mappings, which no merge can take away."""
+    _create(folder, snapshot.commit, snapshot.schema.settings, snapshot.parts)
+
+
+def _create(folder: Path, commit: Commit, settings: Settings, parts: list[Part]) -> None:
+    def refuse_if_taken() -> None:
+        if exists(folder):
+            raise IndexExistsError(f"There is an index in {folder} already.")
+
+    refuse_if_taken()
+    with storage_errors(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        with locked(folder, WRITER):
+            refuse_if_taken()
+            if any(folder.glob("*.segment")) or _has_commits(folder):
+                raise DamagedIndexError(
+                    f"{folder} holds an index's files, but {folder / 'format'} is missing."
+                )
+            for part in parts:
+                file.write(folder / part.entry.name, part.segment.data)
+            body = msgspec.json.encode(settings)
+            deletions = {part.entry.name: part.deleted_since(None) for part in parts if part.entry.deleted}
+            commit = msgspec.structs.replace(commit, settings_checksum=checksum(body))
+            Manifest.create(folder, Changes(commit, body, deletions))
+
+
+def _has_commits(folder: Path) -> bool:
+    """As opposed to the remains of a creation that was cut short, which leaves its draft."""
+    return (folder / "commits.db").exists() and not (folder / "format.draft").exists()
+
+
+def check(folder: Path) -> list[str]:
+    try:
+        with closing(Manifest(folder)) as manifest:
+            manifest.check()
+            while True:
+                commit, problems = manifest.read(None).commit, []
+                for entry in commit.segments:
+                    try:
+                        open_part(folder, entry)
+                    except DamagedIndexError as error:
+                        problems.append((entry.name, str(error)))
+                # A file that a merge has removed meanwhile is no problem, but its successor must be read.
+                still_named = {entry.name for entry in manifest.read(None).commit.segments}
+                if all(name in still_named for name, _ in problems):
+                    return [message for _, message in problems]
+    except DamagedIndexError as error:
+        return [str(error)]
+
+
+def repair(folder: Path) -> None:
+    """Build every segment again from its stored products."""
+    with closing(Manifest(folder)) as manifest, locked(folder, MERGER), locked(folder, WRITER):
+        commit, settings, deletions = manifest.read(None)
+        schema, entries = decode_schema(settings), []
+        with storage_errors(folder):
+            intact = [file.read(folder / entry.name, Originals, "originals.") for entry in commit.segments]
+        for entry, originals in zip(commit.segments, intact, strict=True):
+            gone = set(deletions[entry.name].tolist())
+            jsons = [json for n, json in enumerate(StoreReader(originals.store)) if n not in gone]
+            ids = [msgspec.json.decode(json)["id"] for json in jsons]
+            serials = np.delete(originals.serials, deletions[entry.name])
+            entries.append(write_part(folder, ids, serials, jsons, schema).entry)
+        old = [entry.name for entry in commit.segments]
+        rebuilt = msgspec.structs.replace(commit, version=commit.version + 1, segments=entries)
+        manifest.write(Changes(rebuilt, None, {}), old)
+        for name in old:
+            (folder / name).unlink(missing_ok=True)

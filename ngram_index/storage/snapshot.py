@@ -1,0 +1,119 @@
+"""An index as of one commit."""
+
+import heapq
+import secrets
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+
+import msgspec
+import numpy as np
+
+from ngram_index.analysis.schema import Schema
+from ngram_index.errors import DamagedIndexError
+from ngram_index.primitives import bitsets
+from ngram_index.primitives.compiling import Array
+from ngram_index.segments import file
+from ngram_index.segments.builder import build_segment
+from ngram_index.segments.segment import Record, Segment, SegmentData
+from ngram_index.settings import Settings
+from ngram_index.storage.manifest import Commit, Manifest, SegmentEntry, storage_errors
+from ngram_index.storage.part import Part
+
+
+class Snapshot:
+    def __init__(self, commit: Commit, schema: Schema, parts: list[Part]) -> None:
+        self.commit = commit
+        self.schema = schema
+        self.parts = parts
+        self.recent = {record.id: record for record in commit.recent}
+
+    def __len__(self) -> int:
+        return len(self.recent) + sum(map(len, self.parts))
+
+    def json_of(self, id: str) -> bytes | None:
+        return self.recent[id].json if id in self.recent else stored_json(self.parts, id)
+
+    @cached_property
+    def searched_parts(self) -> list[Part]:
+        """The parts, then the recent products as a segment in memory. Never empty."""
+        if self.parts and not self.recent:
+            return self.parts
+        data = build_segment(*columns_of(self.commit.recent), self.schema)
+        return [*self.parts, Part(Segment("", data), SegmentEntry("", 0))]
+
+    def oldest_first(self) -> Iterator[bytes]:
+        def of(part: Part) -> Iterator[tuple[int, bytes]]:
+            products, serials = bitsets.members(part.live), part.segment.data.originals.serials
+            for product in products[serials[products].argsort()].tolist():
+                yield serials.item(product), part.segment.store[product]
+
+        recent = sorted((record.serial, record.json) for record in self.commit.recent)
+        return (json for _, json in heapq.merge(recent, *map(of, self.parts)))
+
+    def after(self, id: str | None, limit: int) -> list[bytes]:
+        """The products whose ids follow `id`, in the order of their ids."""
+
+        def of(part: Part) -> Iterator[tuple[str, bytes]]:
+            data = part.segment.data
+            for rank in range(0 if id is None else data.ids.between(id + "\0", id)[0], data.ids.size):
+                if bitsets.includes(part.live, product := data.products_by_id.item(rank)):
+                    yield data.ids.text(rank), part.segment.store[product]
+
+        recent = sorted((key, record.json) for key, record in self.recent.items() if id is None or key > id)
+        return [json for _, json in islice(heapq.merge(recent, *map(of, self.parts)), limit)]
+
+
+def load(manifest: Manifest, known: Snapshot | None) -> Snapshot:
+    """The latest snapshot, sharing with `known` what has not changed."""
+    folder, open_parts = (
+        manifest.path.parent,
+        {part.entry.name: part for part in known.parts} if known is not None else {},
+    )
+    while True:
+        commit, settings, deletions = manifest.read(None if known is None else known.commit)
+        try:
+            parts = [
+                open_parts[entry.name] if entry.name in open_parts else open_part(folder, entry)
+                for entry in commit.segments
+            ]
+        except DamagedIndexError:
+            if manifest.version() == commit.version:
+                raise
+            continue  # A merge has removed the file since the commit was read.
+        schema = known.schema if known is not None and settings is None else decode_schema(settings)
+        return Snapshot(commit, schema, [part.without(deletions[part.entry.name]) for part in parts])
+
+
+def decode_schema(settings: bytes | None) -> Schema:
+    return Schema(msgspec.json.decode(settings or b"{}", type=Settings))
+
+
+def open_part(folder: Path, entry: SegmentEntry, *, verify: bool = True) -> Part:
+    """A segment, with nothing deleted yet."""
+    with storage_errors(path := folder / entry.name):
+        data = file.read(path, SegmentData, verify=verify)
+    return Part(Segment(entry.name, data), SegmentEntry(entry.name, entry.json_bytes))
+
+
+def write_part(
+    folder: Path, ids: Sequence[str], serials: Array, jsons: Sequence[bytes], schema: Schema
+) -> Part:
+    """Build a segment into a new file, which no commit names yet."""
+    entry = SegmentEntry(f"{secrets.token_hex(8)}.segment", sum(map(len, jsons)))
+    data = build_segment(ids, serials, jsons, schema)
+    with storage_errors(folder / entry.name):
+        file.write(folder / entry.name, data)
+    return open_part(folder, entry, verify=False)
+
+
+def columns_of(records: Sequence[Record]) -> tuple[list[str], Array, list[bytes]]:
+    return [r.id for r in records], np.array([r.serial for r in records], np.int64), [r.json for r in records]
+
+
+def stored_json(parts: Sequence[Part], id: str) -> bytes | None:
+    for part in parts:
+        if (product := part.find([id]).item()) >= 0:
+            return part.segment.store[product]
+    return None

@@ -1,0 +1,166 @@
+"""Writes that take effect together or not at all."""
+
+import time
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from ngram_index.analysis.schema import Schema
+from ngram_index.errors import InvalidInputError, InvalidProductError
+from ngram_index.products import Product, prepare, product_id
+from ngram_index.segments.builder import MAX_SEGMENT_BYTES
+from ngram_index.segments.segment import Record
+from ngram_index.segments.text import MAX_PRODUCTS
+from ngram_index.settings import Settings
+from ngram_index.storage.manifest import Changes, Commit, Manifest, checksum
+from ngram_index.storage.part import Part
+from ngram_index.storage.snapshot import Snapshot, columns_of, stored_json, write_part
+
+MAX_RECENT = 24
+MAX_RECENT_BYTES = 1 << 15
+"""Every reader indexes the recent products again after each commit. Past these, they get a file."""
+
+
+class Transaction:
+    """Made by `Index.transaction`. It sees its own writes; nobody else does until it ends."""
+
+    def __init__(self, folder: Path, base: Snapshot) -> None:
+        self.bookmark = base.commit.bookmark
+        """Any text, stored with the commit: a follower of a log keeps its place here."""
+        self._folder, self._base = folder, base
+        self._schema, self._parts = base.schema, list(base.parts)
+        self._written: list[Part] = []
+        self._pending = {record.id: record.json for record in base.commit.recent}
+        self._pending_bytes = sum(map(len, self._pending.values()))
+        self._serials = {record.id: record.serial for record in base.commit.recent}
+        self._next_serial = base.commit.next_serial
+
+    @property
+    def settings(self) -> Settings:
+        return self._schema.settings
+
+    def get(self, id: str | int) -> Product | None:
+        key = product_id(id)
+        json = self._pending.get(key) or stored_json(self._parts, key)
+        return None if json is None else msgspec.json.decode(json)
+
+    def upsert(self, products: Iterable[Mapping[str, Any]]) -> int:
+        """Add products, or replace those with the same ids. Returns how many were given."""
+        if isinstance(products, Mapping | str | bytes):
+            raise InvalidProductError("Products must be given as a list, even if there is only one.")
+        count, pending, require_title = 0, self._pending, self.settings.require_title
+        for count, product in enumerate(products, 1):  # noqa: B007
+            id, json = prepare(product, require_title=require_title)
+            if len(pending) >= MAX_PRODUCTS or self._pending_bytes >= MAX_SEGMENT_BYTES:
+                self._spill()
+            pending[id] = json
+            self._pending_bytes += len(json)
+        return count
+
+    def delete(self, ids: Iterable[str | int]) -> int:
+        """Returns how many of the ids were there."""
+        if isinstance(ids, str | bytes):
+            raise InvalidInputError("Ids must be given as a list, even if there is only one.")
+        keys = list(dict.fromkeys(map(product_id, ids)))
+        was_stored = self._remove_from_parts(keys) >= 0
+        was_pending = [self._pending.pop(key, None) is not None for key in keys]
+        for key in keys:
+            self._serials.pop(key, None)
+        return int(np.count_nonzero(was_stored | np.array(was_pending, np.bool_)))
+
+    def clear(self) -> None:
+        """Delete every product. The settings stay."""
+        self._parts = []
+        self._forget_pending()
+
+    def configure(self, settings: Settings | Mapping[str, Any]) -> None:
+        """Replace all the settings, and index the stored products again if the new ones need it."""
+        before, self._schema = self._schema, Schema(Settings.parse(settings))
+        if not self._schema.indexes_like(before):
+            self._parts = [
+                self._write(*columns_of(list(part.records()))) for part in self._parts if len(part)
+            ]
+
+    def _remove_from_parts(self, ids: list[str]) -> np.ndarray:
+        """Returns the serial of each id that was there, or -1."""
+        serials = np.full(len(ids), -1)
+        for n, part in enumerate(self._parts):
+            products = part.find(ids)
+            if len(found := products[products >= 0]):
+                serials[products >= 0] = part.segment.data.originals.serials[found]
+                self._parts[n] = part.without(found)
+        return serials
+
+    def _settle(self) -> tuple[list[str], np.ndarray, list[bytes]]:
+        """Let the pending products take the place, and the serials, of their earlier selves."""
+        ids = list(self._pending)
+        serials = self._remove_from_parts(ids)
+        # Those that were recent already lead the dict.
+        serials[: len(self._serials)] = [self._serials[id] for id in ids[: len(self._serials)]]
+        new = np.flatnonzero(serials < 0)
+        serials[new] = np.arange(self._next_serial, self._next_serial + len(new))
+        self._next_serial += len(new)
+        return ids, serials, list(self._pending.values())
+
+    def _spill(self) -> None:
+        settled = self._settle()
+        self._forget_pending()
+        self._parts.append(self._write(*settled))
+
+    def _forget_pending(self) -> None:
+        self._pending.clear()
+        self._serials.clear()
+        self._pending_bytes = 0
+
+    def _write(self, ids: list[str], serials: np.ndarray, jsons: list[bytes]) -> Part:
+        self._written.append(write_part(self._folder, ids, serials, jsons, self._schema))
+        return self._written[-1]
+
+    def _commit(self, manifest: Manifest) -> Snapshot:
+        if self._pending and (len(self._pending) > MAX_RECENT or self._pending_bytes > MAX_RECENT_BYTES):
+            self._spill()
+        ids, serials, jsons = self._settle()
+        commit = msgspec.structs.replace(
+            self._base.commit,
+            updated_at=time.time(),
+            next_serial=self._next_serial,
+            bookmark=self.bookmark,
+            recent=list(map(Record, ids, serials.tolist(), jsons)),
+        )
+        # From here on a failure may hide a commit that held, so only a sweep may remove the new files.
+        written, self._written = self._written, []
+        snapshot = publish(manifest, self._base, Snapshot(commit, self._schema, self._parts))
+        remove_files(self._folder, written, keep=snapshot.parts)
+        return snapshot
+
+    def _abandon(self) -> None:
+        remove_files(self._folder, self._written, keep=[])
+
+
+def publish(manifest: Manifest, base: Snapshot, draft: Snapshot) -> Snapshot:
+    """Make `draft` the commit after `base`, and remove the files that it no longer needs."""
+    parts = [part for part in draft.parts if len(part)]
+    earlier = {part.entry.name: part for part in base.parts}
+    deletions = {part.entry.name: part.deleted_since(earlier.pop(part.entry.name, None)) for part in parts}
+    settings = None if draft.schema is base.schema else msgspec.json.encode(draft.schema.settings)
+    commit: Commit = msgspec.structs.replace(
+        draft.commit,
+        version=base.commit.version + 1,
+        segments=[part.entry for part in parts],
+        settings_checksum=base.commit.settings_checksum if settings is None else checksum(settings),
+    )
+    manifest.write(
+        Changes(commit, settings, {n: gone for n, gone in deletions.items() if len(gone)}), [*earlier]
+    )
+    remove_files(manifest.path.parent, base.parts, keep=parts)
+    return Snapshot(commit, draft.schema, parts)
+
+
+def remove_files(folder: Path, parts: list[Part], keep: list[Part]) -> None:
+    for name in {part.entry.name for part in parts} - {part.entry.name for part in keep}:
+        with suppress(OSError):  # The next sweep tries again.
+            (folder / name).unlink()
