@@ -1,1 +1,53 @@
-"""Gramcart's search engine."""
+"""Gramcart's search engine. What this module exports is its public interface; docs/library.md is the manual."""
+
+from ngram_index.browsing.facets import FacetStats, FacetValue
+from ngram_index.errors import (
+    DamagedIndexError,
+    GramcartError,
+    IndexBusyError,
+    IndexExistsError,
+    IndexNotFoundError,
+    InvalidFilterError,
+    InvalidInputError,
+    InvalidProductError,
+    InvalidQueryError,
+    InvalidSettingsError,
+    NewerFormatError,
+    StorageError,
+)
+from ngram_index.index import Index, IndexStats
+from ngram_index.query import Query
+from ngram_index.results.autocomplete import Completions, Suggestion
+from ngram_index.results.hits import Hit, SearchResult
+from ngram_index.results.lookup import Lookup
+from ngram_index.settings import Settings
+from ngram_index.storage.transaction import Transaction
+from ngram_index.warmup import compile_kernels
+
+__all__ = [
+    "Completions",
+    "DamagedIndexError",
+    "FacetStats",
+    "FacetValue",
+    "GramcartError",
+    "Hit",
+    "Index",
+    "IndexBusyError",
+    "IndexExistsError",
+    "IndexNotFoundError",
+    "IndexStats",
+    "InvalidFilterError",
+    "InvalidInputError",
+    "InvalidProductError",
+    "InvalidQueryError",
+    "InvalidSettingsError",
+    "Lookup",
+    "NewerFormatError",
+    "Query",
+    "SearchResult",
+    "Settings",
+    "StorageError",
+    "Suggestion",
+    "Transaction",
+    "compile_kernels",
+]

@@ -1,0 +1,1 @@
+"""Filters, facets and sorting, on the columns of the segments."""

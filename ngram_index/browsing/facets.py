@@ -1,0 +1,202 @@
+"""Exact counts of products by the values of their fields."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ngram_index.analysis.tokens import WORD, tokenize, words_of
+from ngram_index.browsing.filtering import Selection
+from ngram_index.primitives import bitsets
+from ngram_index.primitives.bitsets import ONE, has
+from ngram_index.primitives.compiling import Array, kernel
+from ngram_index.primitives.instructions import lowest_one, prefetch
+from ngram_index.primitives.strings import find_all
+from ngram_index.segments.columns import Columns
+from ngram_index.segments.segment import Segment
+from ngram_index.storage.corpus import Corpus
+
+
+class FacetStats(NamedTuple):
+    """Of a field's numbers. A product counts once for each different number that it has."""
+
+    min: float
+    max: float
+    avg: float
+    sum: float
+
+
+class FacetValue(NamedTuple):
+    value: str
+    count: int  # type: ignore[assignment]
+    highlights: list[tuple[int, int]]
+
+
+class Counts:
+    """How many of the selected products have each value. One pass over them serves every field."""
+
+    def __init__(self, corpus: Corpus, selection: Selection) -> None:
+        counted = [
+            (part.segment, _count_values(part.segment, share, rows))
+            for (part, share), rows in zip(corpus.split(selection.products), selection.rows, strict=True)
+        ]
+        self._counted = counted = sorted(counted, key=lambda pair: (-pair[0].size, pair[0].name))
+        # A value's whole count goes to the largest segment that has it, so each can then pick its own top.
+        for n, (segment, counts) in enumerate(counted):
+            for larger, their_counts in counted[:n]:
+                _move(counts, _codes_in(larger, segment), their_counts)
+
+    def top(self, field: str, limit: int) -> dict[str, int]:
+        return self._top(
+            ((s, counts, *s.fields[field]) for s, counts in self._counted if field in s.fields), limit
+        )
+
+    def search(self, field: str, text: str, limit: int) -> list[FacetValue]:
+        """The values in which each word of `text` starts a word."""
+        typed, narrowed = words_of(text), []
+        for segment, counts in self._counted if typed or not text.strip() else ():
+            if field in segment.fields:
+                low, high = segment.fields[field]
+                codes = range(high - low)
+                labels = _folded_labels(segment, field)
+                for word in typed:
+                    codes = [code for code in codes if f" {word}" in labels[code]]  # type: ignore[assignment]
+                kept, chosen = np.zeros_like(counts), np.array(codes, np.int64) + low
+                kept[chosen] = counts[chosen]
+                narrowed.append((segment, kept, low, high))
+        return [
+            FacetValue(value, n, _highlights(value, typed)) for value, n in self._top(narrowed, limit).items()
+        ]
+
+    def stats(self, field: str) -> FacetStats | None:
+        found = [
+            summary
+            for segment, counts in self._counted
+            if field in segment.fields
+            and (summary := _summarise(counts, segment.data.columns.numbers, *segment.fields[field]))[3]
+        ]
+        if not found:
+            return None
+        lows, highs, sums, counts = zip(*found, strict=True)
+        return FacetStats(min(lows), max(highs), sum(sums) / sum(counts), sum(sums))
+
+    @staticmethod
+    def _top(ranges: Iterable[tuple[Segment, Array, int, int]], limit: int) -> dict[str, int]:
+        """The commonest first, and equals in the order of their keys."""
+        tops = []
+        for segment, counts, low, high in ranges:
+            keys = _order_keys(counts, low, high)
+            if len(keys) > 4 * limit:
+                keys = np.partition(keys, limit)[:limit]
+            keys.sort()
+            if len(codes := keys[:limit] & 0xFFFFFFFF):
+                tops.append((segment, codes.tolist(), counts[codes].tolist()))
+        if len(tops) == 1:
+            segment, codes, numbers = tops[0]
+            if len(values := dict(zip(map(segment.labels.__getitem__, codes), numbers, strict=True))) == len(
+                codes
+            ):
+                return values
+        values = {}
+        merged = [
+            (-n, s.keys[code], s.labels[code]) for s, *top in tops for code, n in zip(*top, strict=True)
+        ]
+        for negative, _, label in sorted(merged)[:limit]:
+            values[label] = values.get(label, 0) - negative  # The number 42 and the text "42" look the same.
+        return values
+
+
+def _count_values(segment: Segment, products: Array, rows: Array) -> Array:
+    columns = segment.data.columns
+    if not columns.keys.size:
+        return np.zeros(0, np.int32)
+    if len(columns.row_products):
+        return _count_with_variants(columns, products, rows)
+    if bitsets.count(products) > segment.size // 2:  # It is quicker to count who is missing.
+        return np.diff(columns.rows_starts).view(np.int32) - _count(
+            columns, bitsets.full(segment.size) & ~products
+        )
+    return _count(columns, products)
+
+
+def _codes_in(larger: Segment, segment: Segment) -> Array:
+    key = _codes_in, larger.name
+    if key not in segment.derived:
+        segment.derived[key] = find_all(larger.data.columns.keys, segment.data.columns.keys)
+    return segment.derived[key]  # type: ignore[no-any-return]
+
+
+def _folded_labels(segment: Segment, field: str) -> list[str]:
+    key = _folded_labels, field
+    if key not in segment.derived:
+        segment.derived[key] = [
+            " ".join(["", *words_of(segment.labels[code])]) for code in range(*segment.fields[field])
+        ]
+    return segment.derived[key]  # type: ignore[no-any-return]
+
+
+def _highlights(value: str, typed: Sequence[str]) -> list[tuple[int, int]]:
+    return [(t.start, t.end) for t in tokenize(value) if t.kind == WORD and t.text.startswith(tuple(typed))]
+
+
+@kernel
+def _count(columns: Columns, products: Array) -> Array:
+    counts, starts, codes = np.zeros(len(columns.numbers), np.int32), columns.code_starts, columns.codes
+    chosen = bitsets.members(products)
+    for n in range(len(chosen)):
+        # Matches lie far apart, so each would wait twice for memory.
+        prefetch(starts, chosen[min(n + 16, len(chosen) - 1)])
+        prefetch(codes, starts[chosen[min(n + 8, len(chosen) - 1)]] + 0)
+        for at in range(starts[chosen[n]], starts[chosen[n] + 1]):
+            counts[codes[at]] += 1
+    return counts
+
+
+@kernel
+def _count_with_variants(columns: Columns, products: Array, rows: Array) -> Array:
+    counts, last_product = (
+        np.zeros(len(columns.numbers), np.int32),
+        np.full(len(columns.numbers), -1, np.int32),
+    )
+    for block in range(len(products)):
+        left = products[block]
+        while left:
+            product = block << 6 | lowest_one(left)
+            left &= left - ONE
+            for row in range(columns.row_starts[product], columns.row_starts[product + 1]):
+                if len(rows) == 0 or has(rows, row):
+                    for at in range(columns.code_starts[row], columns.code_starts[row + 1]):
+                        code = columns.codes[at]
+                        counts[code] += last_product[code] != product
+                        last_product[code] = product
+    return counts
+
+
+@kernel
+def _move(counts: Array, their_codes: Array, their_counts: Array) -> None:
+    for code in range(len(counts)):
+        if counts[code] and their_codes[code] >= 0:
+            their_counts[their_codes[code]] += counts[code]
+            counts[code] = 0
+
+
+@kernel
+def _order_keys(counts: Array, low: int, high: int) -> Array:
+    keys, size, own = np.empty(high - low + 1, np.int64), 0, counts[low:high]
+    for n in range(len(own)):
+        if own[n]:
+            keys[size] = -own[n] << 32 | low + n
+            size += 1
+    return keys[:size]
+
+
+@kernel
+def _summarise(counts: Array, numbers: Array, low: int, high: int) -> tuple[float, float, float, int]:
+    least, most, total, count = np.inf, -np.inf, 0.0, 0
+    for code in range(low, high):
+        if np.isnan(numbers[code]):
+            break
+        if counts[code]:
+            least, most = min(least, numbers[code]), numbers[code]
+            total, count = total + numbers[code] * counts[code], count + counts[code]
+    return least, most, total, count

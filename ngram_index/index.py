@@ -1,0 +1,259 @@
+"""The engine's front door."""
+
+import logging
+import os
+import threading
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+import msgspec
+
+from ngram_index import limits
+from ngram_index.browsing.facets import FacetValue
+from ngram_index.errors import GramcartError, InvalidQueryError
+from ngram_index.filters import Filter
+from ngram_index.products import Product, product_id
+from ngram_index.query import Query, check_range, check_text
+from ngram_index.results.autocomplete import Completions
+from ngram_index.results.hits import SearchResult
+from ngram_index.results.lookup import THRESHOLD, Lookup
+from ngram_index.searcher import Searcher
+from ngram_index.settings import Settings
+from ngram_index.storage import maintenance, merging
+from ngram_index.storage.corpus import Corpus
+from ngram_index.storage.locks import WRITER, locked
+from ngram_index.storage.manifest import Manifest, exists
+from ngram_index.storage.snapshot import Snapshot, load
+from ngram_index.storage.transaction import Transaction
+
+_log = logging.getLogger(__name__)
+
+StrPath = str | os.PathLike[str]
+
+
+class IndexStats(NamedTuple):
+    products: int
+    segments: int
+    disk_bytes: int
+    created_at: float
+    updated_at: float
+
+
+class Index:
+    """A searchable catalogue in a folder. Use `create` or `open`.
+
+    Any number of threads and processes may read and write it at once, and every call sees all the writes
+    that returned before it began. Open it after a fork, not before.
+    """
+
+    def __init__(self, path: StrPath, *, auto_merge: bool = True) -> None:
+        self.path = Path(path).absolute()
+        self._auto_merge = auto_merge
+        self._manifest = Manifest(self.path)
+        self._snapshot = load(self._manifest, None)
+        self._searched: tuple[Snapshot, Searcher] | None = None
+        self._refreshing, self._starting_merger = threading.Lock(), threading.Lock()
+        self._merger: threading.Thread | None = None
+
+    @classmethod
+    def create(
+        cls, path: StrPath, settings: Settings | Mapping[str, Any] | None = None, *, auto_merge: bool = True
+    ) -> Self:
+        maintenance.create(Path(path), Settings.parse(settings))
+        return cls(path, auto_merge=auto_merge)
+
+    @classmethod
+    def open(cls, path: StrPath, *, auto_merge: bool = True) -> Self:
+        """With `auto_merge`, a thread merges segments after writes. Without it, call `merge` now and then."""
+        return cls(path, auto_merge=auto_merge)
+
+    @staticmethod
+    def exists(path: StrPath) -> bool:
+        return exists(Path(path))
+
+    def close(self) -> None:
+        """Wait for a merge that is under way, and let go of the folder."""
+        if (merger := self._merger) is not None:
+            merger.join()
+        self._manifest.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    # Searching
+
+    def search(self, text: str = "", **options: Any) -> SearchResult:
+        """Find products. The options are the fields of `Query`."""
+        return self._searcher().search(Query(text, **options))
+
+    def search_many(self, queries: Sequence[Query]) -> list[SearchResult]:
+        """Answer from one snapshot. Queries with the same text match it only once."""
+        return self._searcher().search_many(queries)
+
+    def facet_values(
+        self, field: str, text: str, query: Query | None = None, limit: int = 10
+    ) -> list[FacetValue]:
+        """The values of a facet that have words starting like `text`, counted over what `query` finds."""
+        check_text(text)
+        check_range("limit", limit, limits.MAX_FACET_VALUES)
+        return self._searcher().facet_values(field, text, query or Query(), limit)
+
+    def facet_fields(self) -> list[str]:
+        """The fields to filter, count and sort by."""
+        return list(self._searcher().corpus.column_names)
+
+    def autocomplete(
+        self, text: str, limit: int = 8, *, scope: str | Filter | None = None, popular: Sequence[str] = ()
+    ) -> Completions:
+        """Phrases that complete the text, and its best products. Fitting `popular` queries come first."""
+        check_range("limit", limit, limits.MAX_PAGE_SIZE)
+        return self._searcher().autocomplete(text, limit, scope, popular)
+
+    def lookup(
+        self, queries: str | Iterable[str], *, threshold: float = THRESHOLD, scope: str | Filter | None = None
+    ) -> list[Lookup]:
+        """For each name, SKU or barcode, the product that it means, if the confidence reaches `threshold`."""
+        texts = [queries] if isinstance(queries, str) else list(queries)
+        if len(texts) > limits.MAX_LOOKUPS:
+            raise InvalidQueryError(
+                f"A lookup has {len(texts):,} queries; the limit is {limits.MAX_LOOKUPS:,}."
+            )
+        if not 0 <= threshold <= 1:
+            raise InvalidQueryError(f"threshold must be from 0 to 1, not {threshold!r}.")
+        searcher = self._searcher()
+        return [searcher.lookup(text, threshold, scope) for text in texts]
+
+    # Reading
+
+    def __len__(self) -> int:
+        return len(self._latest())
+
+    def get(self, id: str | int) -> Product | None:
+        """A whole product, private fields included."""
+        json = self._latest().json_of(product_id(id))
+        return None if json is None else msgspec.json.decode(json)
+
+    def products(self) -> Iterator[Product]:
+        """Every product of one snapshot, whole, the oldest first."""
+        return map(msgspec.json.decode, self._latest().oldest_first())
+
+    def page(self, after: str | None, limit: int) -> list[Product]:
+        """Whole products in the order of their ids, from the one that follows the id `after`."""
+        return list(map(msgspec.json.decode, self._latest().after(after, limit)))
+
+    def public(self, product: Product) -> Product:
+        """A product as a shopper may see it."""
+        return self._latest().schema.public(product)
+
+    @property
+    def settings(self) -> Settings:
+        return self._latest().schema.settings
+
+    @property
+    def version(self) -> int:
+        """Grows with every commit."""
+        return self._latest().commit.version
+
+    @property
+    def bookmark(self) -> str:
+        """What a transaction last stored as its `bookmark`."""
+        return self._latest().commit.bookmark
+
+    def stats(self) -> IndexStats:
+        snapshot, disk_bytes = self._latest(), 0
+        for file in self.path.glob("*"):
+            with suppress(FileNotFoundError):
+                disk_bytes += file.stat().st_size
+        commit = snapshot.commit
+        return IndexStats(
+            len(snapshot), len(snapshot.parts), disk_bytes, commit.created_at, commit.updated_at
+        )
+
+    # Writing
+
+    @contextmanager
+    def transaction(self) -> Iterator[Transaction]:
+        """Several writes as one. They are durable and searchable when the block ends, or undone if it raises."""
+        with locked(self.path, WRITER):
+            transaction = Transaction(self.path, self._latest())
+            try:
+                yield transaction
+                committed = transaction._commit(self._manifest)
+            finally:
+                transaction._abandon()
+            with self._refreshing:
+                self._snapshot = committed
+        if self._auto_merge and merging.choose(committed.parts):
+            self._merge_in_background()
+
+    def upsert(self, products: Iterable[Mapping[str, Any]]) -> int:
+        """Add products, or replace those with the same ids. Returns how many were given."""
+        with self.transaction() as transaction:
+            return transaction.upsert(products)
+
+    def replace(self, products: Iterable[Mapping[str, Any]]) -> int:
+        """Swap the whole catalogue for another, with no empty moment."""
+        with self.transaction() as transaction:
+            transaction.clear()
+            return transaction.upsert(products)
+
+    def delete(self, ids: Iterable[str | int]) -> int:
+        """Returns how many of the ids were there."""
+        with self.transaction() as transaction:
+            return transaction.delete(ids)
+
+    def configure(self, settings: Settings | Mapping[str, Any]) -> None:
+        """Replace all the settings. If they need it, the stored products are indexed again."""
+        with self.transaction() as transaction:
+            transaction.configure(settings)
+
+    # Upkeep
+
+    def merge(self) -> bool:
+        """Do the merges that are due, and remove what crashed writers left. Returns whether it merged."""
+        return merging.merge_all(self._manifest, self._latest)
+
+    def backup(self, path: StrPath) -> None:
+        """Copy the latest snapshot to a folder, which is then an index itself."""
+        maintenance.backup(self._latest(), Path(path))
+
+    @staticmethod
+    def check(path: StrPath) -> list[str]:
+        """Verify every checksum. Returns the problems, each naming its file."""
+        return maintenance.check(Path(path))
+
+    @staticmethod
+    def repair(path: StrPath) -> None:
+        """Build everything again from the stored products, which must be intact."""
+        maintenance.repair(Path(path))
+
+    def _latest(self) -> Snapshot:
+        version = self._manifest.version()
+        if self._snapshot.commit.version < version:
+            with self._refreshing:
+                if self._snapshot.commit.version < version:
+                    self._snapshot = load(self._manifest, self._snapshot)
+        return self._snapshot
+
+    def _searcher(self) -> Searcher:
+        snapshot, searched = self._latest(), self._searched
+        if searched is None or searched[0] is not snapshot:
+            searched = self._searched = snapshot, Searcher(Corpus(snapshot))
+        return searched[1]
+
+    def _merge_in_background(self) -> None:
+        def merge() -> None:
+            try:
+                self.merge()
+            except GramcartError as error:
+                _log.warning("A merge failed, and will be tried again after the next write: %s", error)
+
+        with self._starting_merger:
+            if self._merger is None or not self._merger.is_alive():
+                self._merger = threading.Thread(target=merge, name="gramcart-merge")
+                self._merger.start()

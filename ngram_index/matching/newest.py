@@ -1,0 +1,113 @@
+"""The newest products that have every word, without finding all that do.
+
+The word with the fewest postings gives the candidates. They are taken newest first, in batches that grow,
+and each batch gallops through the other words' lists. The search stops once it has enough.
+"""
+
+import numpy as np
+
+from ngram_index.matching.planes import Plan, phrase_end, posting_count
+from ngram_index.matching.terms import ranges_of, resolve
+from ngram_index.primitives import bitsets
+from ngram_index.primitives.bitsets import add
+from ngram_index.primitives.compiling import Array, kernel, subroutine
+from ngram_index.primitives.sorted_arrays import gallop
+from ngram_index.segments.text import PRODUCT_SHIFT, Text, entries_of, field_bit, field_of, postings_of
+from ngram_index.storage.corpus import Corpus
+
+_FIRST_BATCH = 128
+
+
+def newest_complete(
+    corpus: Corpus, terms: Array, alternatives: Array, required: int, allowed: Array, size: int
+) -> Array:
+    """A bitset of complete matches among which are the `size` newest."""
+    plan, found = Plan(alternatives, resolve(corpus.lexicons, terms)), np.zeros_like(allowed)
+    words = [1 << n for n in range(required.bit_length()) if required >> n & 1]
+    for n, (part, share) in enumerate(corpus.split(found)):
+        text, serials = part.segment.data.text, part.segment.data.originals.serials
+        shortest_first = sorted(words, key=lambda word: _postings(text, plan, n, word))
+        candidates = bitsets.members(
+            _candidates(text, plan, n, shortest_first[0]) & allowed[corpus.blocks[n]]
+        )
+        wanted, batch = size, max(_FIRST_BATCH, size)
+        while wanted > 0 and len(candidates):
+            split = max(len(candidates) - batch, 0)
+            by_age = candidates[serials[candidates].argpartition(split)]
+            candidates, survivors, batch = by_age[:split], np.sort(by_age[split:]), 4 * batch
+            for word in shortest_first:
+                survivors = survivors[_have(text, plan, n, word, survivors)]
+            bitsets.add_all(share, survivors)
+            wanted -= len(survivors)
+    return found
+
+
+@subroutine
+def _rarest_term(text: Text, plan: Plan, part: int, first: int, size: int) -> int:
+    rarest = first
+    for term in range(first + 1, first + size):
+        if posting_count(text, ranges_of(plan.resolved, part, term)) < posting_count(
+            text, ranges_of(plan.resolved, part, rarest)
+        ):
+            rarest = term
+    return rarest
+
+
+@kernel
+def _word_ranges(text: Text, plan: Plan, part: int, word: int) -> list[tuple[int, int]]:
+    """The vocabulary's words of which a product must have one to match a query word."""
+    found, term = [(0, 0)][:0], 0
+    for alternative in plan.alternatives:
+        if alternative.words & word:
+            ranges = ranges_of(plan.resolved, part, _rarest_term(text, plan, part, term, alternative.terms))
+            for r in range(len(ranges)):
+                found.append((ranges[r, 0] + 0, ranges[r, 1] + 0))
+        term += alternative.terms
+    return found
+
+
+@kernel
+def _postings(text: Text, plan: Plan, part: int, word: int) -> int:
+    total = 0
+    for low, high in _word_ranges(text, plan, part, word):
+        total += len(postings_of(text, low, high))
+    return total
+
+
+@kernel
+def _candidates(text: Text, plan: Plan, part: int, word: int) -> Array:
+    products = np.zeros((len(text.title_lengths) + 63) >> 6, np.uint64)
+    for low, high in _word_ranges(text, plan, part, word):
+        for posting in postings_of(text, low, high):
+            add(products, posting >> PRODUCT_SHIFT)
+    return products
+
+
+@kernel
+def _have(text: Text, plan: Plan, part: int, word: int, products: Array) -> Array:
+    """Which of some ascending products match a query word."""
+    have, term = np.zeros(len(products), np.bool_), 0
+    for alternative in plan.alternatives:
+        term += alternative.terms
+        if not alternative.words & word:
+            continue
+        ranges = ranges_of(plan.resolved, part, term - alternative.terms)
+        if alternative.terms == 1 and len(ranges) and ranges[0, 1] == ranges[0, 0] + 1:
+            for r in range(len(ranges)):
+                postings, at = postings_of(text, ranges[r, 0] + 0, ranges[r, 1] + 0), 0
+                for n, product in enumerate(products):
+                    at = gallop(postings, product << PRODUCT_SHIFT, at, len(postings))
+                    if at < len(postings) and postings[at] >> PRODUCT_SHIFT == product:
+                        have[n] |= postings[at] & alternative.fields != 0
+        elif len(ranges):  # A phrase, or a prefix with many lists: reading the product is quicker.
+            for n, product in enumerate(products):
+                entries = entries_of(text, product)
+                for at in range(0 if have[n] else len(entries)):
+                    if field_bit(field_of(entries[at])) & alternative.fields:
+                        have[n] |= (
+                            phrase_end(
+                                entries, at, plan.resolved, part, term - alternative.terms, alternative.terms
+                            )
+                            > 0
+                        )
+    return have

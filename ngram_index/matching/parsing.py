@@ -1,0 +1,74 @@
+"""A query's words, "quoted phrases" and -exclusions."""
+
+import re
+from typing import NamedTuple
+
+from ngram_index.analysis.tokens import ALIAS, WORD, Token, tokenize, words_of
+
+MAX_WORDS = 48
+"""Later words are ignored."""
+
+# A quote opens only at the start of a word, so the marks in 3/4" x 2" never do. One after a digit closes a
+# phrase only if no other can. A minus counts only between a space and a letter or a quote.
+_OPERATORS = re.compile(
+    r"""(?<!\S) (?: (?P<minus>-)? ["“„«] (?P<phrase> \S (?: [^"“”«»] | (?<=\d)["”] )*? (?<![\d\s])
+                                                   | \S [^"“”«»]*? (?<!\s) ) ["”“»] (?!\w)
+                  | - (?P<excluded> [^\W\d_] \S* ) )""",
+    re.VERBOSE,
+)
+
+
+class Span(NamedTuple):
+    """Some of a query's words, in a row."""
+
+    first: int
+    size: int
+
+    @property
+    def mask(self) -> int:
+        return (1 << self.size) - 1 << self.first
+
+
+class ParsedQuery(NamedTuple):
+    text: str
+    words: list[Token]
+    codes: list[tuple[Span, str]]  # Model numbers, without their punctuation.
+    phrases: list[Span]
+    excluded: list[list[str]]
+    unfinished: bool  # The last word may be.
+
+    @property
+    def browses(self) -> bool:
+        """An empty query shows everything. Bare punctuation shows nothing."""
+        return not self.words and (bool(self.excluded) or not self.text.strip())
+
+
+def parse(text: str) -> ParsedQuery:
+    plain, quoted, excluded = text, [], []
+    for operator in _OPERATORS.finditer(text):
+        start, end = operator.span()
+        is_phrase = operator["phrase"] and not operator["minus"]
+        if is_phrase:
+            quoted.append((start, end))
+        elif unwanted := words_of(operator["phrase"] or operator["excluded"]):
+            excluded.append(unwanted[:MAX_WORDS])
+        plain = (
+            plain[:start] + (f" {operator['phrase']} " if is_phrase else " " * (end - start)) + plain[end:]
+        )
+
+    words: list[Token] = []
+    codes: list[tuple[Span, str]] = []
+    for token in tokenize(plain):
+        if token.kind == WORD:
+            if len(words) == MAX_WORDS:
+                return ParsedQuery(text, words, codes, _spans(words, quoted), excluded, unfinished=False)
+            words.append(token)
+        elif token.kind == ALIAS:
+            codes.append((_spans(words, [(token.start, token.end)])[0], token.text))
+    unfinished = bool(words) and not any(map(str.isspace, plain[words[-1].end :]))
+    return ParsedQuery(text, words, codes, _spans(words, quoted), excluded, unfinished)
+
+
+def _spans(words: list[Token], offsets: list[tuple[int, int]]) -> list[Span]:
+    inside = ([n for n, word in enumerate(words) if start <= word.start < end] for start, end in offsets)
+    return [Span(numbers[0], len(numbers)) for numbers in inside if numbers]

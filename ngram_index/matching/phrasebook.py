@@ -1,0 +1,52 @@
+"""Find the shop's own phrases, those of its synonyms and rules, in a query that may be misspelt."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Generic, TypeVar
+
+from ngram_index.analysis.languages import Language
+from ngram_index.analysis.tokens import has_digit, words_of
+from ngram_index.matching.parsing import Span
+from ngram_index.matching.vocabulary import Vocabulary
+
+Value = TypeVar("Value")
+
+_MAX_READINGS = 16
+
+
+def allowed_edits(word: str) -> int:
+    return 0 if len(word) < 3 else 1 if len(word) < 6 else 2
+
+
+class Phrasebook(Generic[Value]):
+    def __init__(self, entries: Iterable[tuple[str, Value]], language: Language) -> None:
+        self._language = language
+        self._values: dict[str, list[Value]] = defaultdict(list)
+        self._longest, vocabulary = 0, set()
+        for phrase, value in entries:
+            if words := words_of(phrase):
+                self._values[self._key(words)].append(value)
+                self._longest = max(self._longest, len(words) + 1)
+                vocabulary.update(words)
+        self._vocabulary = Vocabulary.of(vocabulary, language) if vocabulary else None
+
+    def _key(self, words: Iterable[str]) -> str:
+        """The same for "lunch boxes" and "lunchbox", but not for "1 2" and "12"."""
+        return self._language.stem("".join(f"{word} " if word.isdigit() else word for word in words))
+
+    def find(self, words: list[str], doubtful: list[bool]) -> Iterator[tuple[Span, Value]]:
+        """The phrases among some words, of which those that are `doubtful` may be misspelt."""
+        if self._vocabulary is None:
+            return
+        spellings = [[word] for word in words]
+        for word, is_doubtful, choices in zip(words, doubtful, spellings, strict=True):
+            if is_doubtful and not has_digit(word) and self._key([word]) not in self._values:
+                choices += [
+                    near.word for near in self._vocabulary.spellings(word, allowed_edits(word), 1)[:2]
+                ]
+        for first in range(len(words)):
+            readings: list[tuple[str, ...]] = [()]
+            for size, choices in enumerate(spellings[first : first + self._longest], 1):
+                readings = [(*start, choice) for start in readings for choice in choices][:_MAX_READINGS]
+                for key in dict.fromkeys(map(self._key, readings)):
+                    yield from ((Span(first, size), value) for value in self._values.get(key, ()))

@@ -1,0 +1,77 @@
+"""Mend a query whose words the catalogue does not know: a wrong keyboard layout, or words run together."""
+
+import re
+
+from ngram_index.analysis.keyboards import retyped
+from ngram_index.analysis.languages import Language
+from ngram_index.analysis.tokens import words_of
+from ngram_index.matching.expansion import Expansion
+from ngram_index.matching.terms import INFIX, PREFIX, STEM
+from ngram_index.matching.vocabulary import Vocabulary
+
+_MIN_PART = 3
+_LINKING_LETTERS = ("", "s", "n", "en", "e")
+_CHUNK = re.compile(r"\S+")
+
+
+def rewritten(expansion: Expansion, vocabulary: Vocabulary, language: Language) -> str:
+    """The query's text, mended if it can be."""
+    text = expansion.query.text
+    if (relaid := _in_other_layout(expansion, vocabulary, language)) is not None:
+        return relaid
+    for n in reversed(expansion.unknown):
+        word, start, end, _ = expansion.query.words[n]
+        is_lost = word.isalpha() and not any(a.is_slip and a.mask >> n & 1 for a in expansion.alternatives)
+        if is_lost and (parts := _compound_parts(word, vocabulary, language)):
+            text = text[:start] + parts + text[end:]
+    return text
+
+
+def _in_other_layout(expansion: Expansion, vocabulary: Vocabulary, language: Language) -> str | None:
+    text, unknown = expansion.query.text, [expansion.query.words[n] for n in expansion.unknown]
+    mended, changed = text, False
+    for chunk in reversed(list(_CHUNK.finditer(text))):
+        if len(chunk[0]) >= _MIN_PART and any(chunk.start() <= word.start < chunk.end() for word in unknown):
+            unfinished = chunk.end() == len(text)
+            if reading := _known_reading(chunk[0], unfinished, vocabulary, language):
+                mended, changed = mended[: chunk.start()] + reading + mended[chunk.end() :], True
+    if not changed:
+        return None
+    # Short words of one language are often words of the other, so try the whole query as well.
+    return _known_reading(text, expansion.query.unfinished, vocabulary, language) or mended
+
+
+def _known_reading(text: str, unfinished: bool, vocabulary: Vocabulary, language: Language) -> str | None:
+    readings = retyped(text)
+    first_letters = [PREFIX + "".join(words_of(reading.lstrip()[:1])[:1]) for reading in readings]
+    for reading, is_possible in zip(readings, vocabulary.frequencies(first_letters), strict=True):
+        if is_possible and (words := words_of(reading)) and 2 * len("".join(words)) > len(text):
+            *counts, started = vocabulary.frequencies(
+                [*(STEM + s for s in language.stems(words)), PREFIX + words[-1]]
+            )
+            if (
+                all(counts[:-1])
+                and (counts[-1] or (unfinished and started))
+                and max(map(len, words)) >= _MIN_PART
+            ):
+                return reading
+    return None
+
+
+def _compound_parts(word: str, vocabulary: Vocabulary, language: Language) -> str | None:
+    """From "lederrucksack" to "leder rucksack", so that "Rucksack aus Leder" is found too."""
+    choices = [
+        (cut, cut.tail.removeprefix(link))
+        for cut in vocabulary.cuts(word)
+        for link in _LINKING_LETTERS
+        if cut.tail.startswith(link) and min(len(cut.head), len(cut.tail) - len(link)) >= _MIN_PART
+    ]
+    if not choices:
+        return None
+    *tails, within_others, starts_others = vocabulary.frequencies(
+        [*(STEM + language.stem(tail) for _, tail in choices), INFIX + word, PREFIX + word]
+    )
+    odds, parts = max(
+        (cut.head_frequency * n, f"{cut.head} {tail}") for (cut, tail), n in zip(choices, tails, strict=True)
+    )
+    return parts if odds and not within_others and not starts_others else None

@@ -1,0 +1,1 @@
+"""From a set of matches to their order."""

@@ -1,0 +1,119 @@
+"""Score one title against a query's grams, from its text."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ngram_index.analysis.grams import gram_count, sort_distinct, write_grams
+from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK
+from ngram_index.primitives.compiling import Array, inline, kernel, subroutine
+from ngram_index.primitives.sorted_arrays import position, tally_between
+from ngram_index.segments.text import MAX_TITLE_LENGTH, entries_of, write_title
+from ngram_index.storage.corpus import PartGrams, PartText
+
+K1, B = 1.5, 0.75
+
+
+class GramQuery(NamedTuple):
+    grams: Array  # Sorted and distinct; each occurs in some product.
+    weights: Array
+    slots: Array  # A hash table of places in `grams`. The place after the last means none.
+    mean_grams: float
+    is_bm25: bool  # Or else TF-IDF.
+
+
+@kernel
+def gram_frequencies(parts: list[PartGrams], grams: Array) -> Array:
+    """In how many live products each gram occurs."""
+    frequencies = np.zeros(len(grams), np.int64)
+    for part in parts:
+        for n in range(len(grams)):
+            gram = grams[n] + 0
+            at = position(part.lists.grams, gram)
+            if at >= 0:
+                frequencies[n] += part.lists.frequencies[at] - tally_between(part.deleted, gram, gram + 1)
+    return frequencies
+
+
+@kernel
+def weigh(parts: list[PartGrams], grams: Array, products: int, mean_grams: float, is_bm25: bool) -> GramQuery:
+    grams = grams.copy()
+    frequencies = gram_frequencies(parts, grams[: sort_distinct(grams)])
+    weights, size = np.empty(len(frequencies)), 0
+    for n, frequency in enumerate(frequencies):
+        if frequency:
+            if is_bm25:
+                weights[size] = math.log(1 + (products - frequency + 0.5) / (frequency + 0.5))
+            else:
+                weights[size] = (1 + math.log((products + 1) / (frequency + 1))) ** 2
+            grams[size] = grams[n]
+            size += 1
+    room = 1024
+    while room < 16 * size:
+        room *= 2
+    slots = np.full(room, size, np.uint16)
+    for n in range(size):
+        slot = _slot(grams[n], room)
+        while slots[slot] != size:
+            slot = (slot + 1) & (room - 1)
+        slots[slot] = n
+    return GramQuery(grams[:size], weights[:size], slots, mean_grams, is_bm25)
+
+
+@inline
+def _slot(gram: int, room: int) -> int:
+    return gram * 0x9E3779B1 >> 20 & (room - 1) & 0xFFFFFF
+
+
+@inline
+def occurrence_factor(query: GramQuery, occurrences: int, title_length: int) -> float:
+    """What a gram's weight is multiplied by. It never grows faster than `occurrences` does."""
+    grams = max(gram_count(title_length), 1)
+    if query.is_bm25:
+        return occurrences * (K1 + 1) / (occurrences + K1 * (1 - B + B * grams / query.mean_grams))
+    return math.sqrt(occurrences / grams)
+
+
+class Workspace(NamedTuple):
+    characters: Array
+    grams: Array
+    occurrences: Array
+
+
+@kernel
+def workspace_for(query: GramQuery) -> Workspace:
+    return Workspace(
+        np.empty(MAX_TITLE_LENGTH, np.int32),
+        np.empty(2 * MAX_TITLE_LENGTH, np.uint32),
+        np.zeros(len(query.grams) + 1, np.int64),
+    )
+
+
+@subroutine
+def gram_score(query: GramQuery, part: PartText, product: int, space: Workspace) -> float:
+    length, none, room = part.text.title_lengths[product] + 0, len(query.grams), len(query.slots)
+    title = space.characters[:length]
+    write_title(entries_of(part.text, product), part.words, title)
+    for gram in space.grams[: write_grams(title, space.grams)]:
+        slot = _slot(gram, room)
+        while query.slots[slot] != none:
+            place = query.slots[slot]
+            if query.grams[place] == gram:
+                space.occurrences[place] += 1
+                break
+            slot = (slot + 1) & (room - 1) & 0xFFFFFF
+    once, score = occurrence_factor(query, 1, length), 0.0
+    for n in range(none):
+        occurrences, space.occurrences[n] = space.occurrences[n], 0
+        factor = once * occurrences if occurrences <= 1 else occurrence_factor(query, occurrences, length)
+        score += query.weights[n] * factor
+    return score
+
+
+@kernel
+def gram_scores(texts: list[PartText], query: GramQuery, addresses: Array) -> Array:
+    scores, space = np.empty(len(addresses)), workspace_for(query)
+    for n, address in enumerate(addresses):
+        scores[n] = gram_score(query, texts[address >> PART_SHIFT], address & PRODUCT_MASK, space)
+    return scores

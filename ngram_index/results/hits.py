@@ -1,0 +1,195 @@
+"""A search's results. What costs time, such as fetching a product, is done when it is first asked for."""
+
+from collections.abc import Callable
+from typing import Any
+
+import msgspec
+
+from ngram_index.analysis.schema import Scalar, leaves
+from ngram_index.browsing.facets import FacetStats
+from ngram_index.browsing.filtering import Selection
+from ngram_index.browsing.sorting import Sort
+from ngram_index.matching.expansion import Expansion
+from ngram_index.primitives import bitsets
+from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK, RANK_SHIFT
+from ngram_index.primitives.compiling import Array
+from ngram_index.products import Product
+from ngram_index.results.highlights import Mark, Marker, spans
+from ngram_index.storage.corpus import Corpus
+
+
+class HitContext:
+    """What the hits of one search share."""
+
+    def __init__(
+        self,
+        corpus: Corpus,
+        expansion: Callable[[], Expansion],
+        selection: Selection,
+        complete: Array | None,
+        sort: Sort | None,
+    ) -> None:
+        self.corpus, self.expansion, self.complete, self.rows, self.sort = (
+            corpus,
+            expansion,
+            complete,
+            selection.rows,
+            sort,
+        )
+        self._marker: Marker | None = None
+
+    def marks(self, product: Product) -> dict[str, list[Mark]]:
+        schema, tolerance = self.corpus.schema, self.corpus.settings.typo_tolerance
+        if not self.expansion().alternatives:
+            return {}
+        if self._marker is None:
+            self._marker = Marker(self.expansion().alternatives, schema.language)
+        return {
+            path: marks
+            for field, path, text in schema.texts(product)
+            if (
+                marks := self._marker.marks(
+                    text, allow_slips=isinstance(tolerance, bool) or tolerance.get(schema.fields[field], True)
+                )
+            )
+        }
+
+
+class Hit:
+    """One product that a search found."""
+
+    __slots__ = ("_address", "_context", "_marks", "_product", "explanation", "id", "pinned", "score")
+
+    def __init__(self, context: HitContext, address: int, score: float) -> None:
+        self._context, self._address = context, address
+        self._product: Product | None = None
+        self._marks: dict[str, list[Mark]] | None = None
+        self.id = context.corpus.parts[address >> PART_SHIFT].segment.data.ids.text(
+            address >> RANK_SHIFT & PRODUCT_MASK
+        )
+        self.score = score
+        self.pinned = False
+        self.explanation: dict[str, float] | None = None
+        """With `explain`, the parts that add up to the score."""
+
+    def __repr__(self) -> str:
+        return f"Hit(id={self.id!r}, score={self.score:.4f})"
+
+    @property
+    def product(self) -> Product:
+        """The product, without its private fields."""
+        if self._product is None:
+            corpus = self._context.corpus
+            json = corpus.parts[self._address >> PART_SHIFT].segment.store[self._address & PRODUCT_MASK]
+            self._product = corpus.schema.public(msgspec.json.decode(json))
+        return self._product
+
+    @property
+    def highlights(self) -> dict[str, list[tuple[int, int]]]:
+        """The matching words, as slices of the values at paths such as `title` or `variants.2.sku`."""
+        return {path: spans(marks) for path, marks in self._marked().items()}
+
+    @property
+    def missing(self) -> list[str]:
+        """The query's words, as typed, that this product lacks."""
+        context = self._context
+        number = context.corpus.number(self._address)
+        if context.complete is not None and bitsets.includes(context.complete, number):
+            return []
+        query, lacking = context.expansion().query, context.expansion().required
+        for marks in self._marked().values():
+            for mark in marks:
+                lacking &= ~mark.mask
+        return [query.text[word.start : word.end] for n, word in enumerate(query.words) if lacking >> n & 1]
+
+    @property
+    def variant(self) -> Product | None:
+        """Of the variants that pass the filter, the one that best fits the words, then the sort, then is in stock."""
+        if not (variants := self.product.get("variants")):
+            return None
+        context, part = self._context, self._address >> PART_SHIFT
+        places = list(range(len(variants)))
+        if len(rows := context.rows[part]):
+            first = context.corpus.parts[part].segment.data.columns.row_starts.item(
+                self._address & PRODUCT_MASK
+            )
+            places = [n for n in places if bitsets.includes(rows, first + n)] or places
+        merged = [{**self.product, **variant} for variant in variants]
+        places.sort(key=lambda n: merged[n].get("in_stock") is False)
+        if (sort := context.sort) is not None:
+            values = {n: found for n in places if (found := _numbers(merged[n], sort.field))}
+            places.sort(
+                key=lambda n: (
+                    n not in values,
+                    -max(values.get(n, [0])) if sort.descending else min(values.get(n, [0])),
+                )
+            )
+        fits: dict[int, dict[int, float]] = {n: {} for n in range(len(variants))}
+        for path, marks in self._marked().items():
+            if (
+                path.startswith("variants.")
+                and (place := path.split(".")[1]).isdigit()
+                and int(place) in fits
+            ):
+                for mark in marks:
+                    fit = fits[int(place)]
+                    fit[mark.mask] = max(fit.get(mark.mask, 0.0), mark.weight)
+        return variants[max(places, key=lambda n: sum(fits[n].values()))]  # type: ignore[no-any-return]
+
+    def to_dict(self) -> dict[str, Any]:
+        reply = {"id": self.id, "score": self.score, "product": self.product, "highlights": self.highlights}
+        if missing := self.missing:
+            reply["missing"] = missing
+        if (variant := self.variant) is not None:
+            reply["variant"] = variant
+        if self.pinned:
+            reply["pinned"] = True
+        if self.explanation is not None:
+            reply["explanation"] = self.explanation
+        return reply
+
+    def _marked(self) -> dict[str, list[Mark]]:
+        if self._marks is None:
+            self._marks = self._context.marks(self.product)
+        return self._marks
+
+
+def _numbers(product: Product, field: str) -> list[float]:
+    outer = field.partition(".")[0]
+    values: list[Scalar] = [leaf for name, _, leaf in leaves(product.get(outer), outer, "") if name == field]
+    return [value for value in values if not isinstance(value, str)]
+
+
+class SearchResult:
+    def __init__(
+        self, hits: list[Hit], total: int | None, relaxed: bool, correct: Callable[[], str | None]
+    ) -> None:
+        self.hits = hits
+        self.total = total
+        """Exact, or None if the query had `count=False`."""
+        self.relaxed = relaxed
+        """Whether products that lack some words have joined those that have all."""
+        self.facets: dict[str, dict[str, int]] = {}
+        self.facet_stats: dict[str, FacetStats] = {}
+        self.took_ms = 0.0
+        self._correct = correct
+
+    def __repr__(self) -> str:
+        return f"SearchResult(total={self.total}, hits={self.hits})"
+
+    @property
+    def did_you_mean(self) -> str | None:
+        correction = self._correct()
+        self._correct = lambda: correction
+        return correction
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "hits": [hit.to_dict() for hit in self.hits],
+            "total": self.total,
+            "facets": self.facets,
+            "facet_stats": {field: stats._asdict() for field, stats in self.facet_stats.items()},
+            "did_you_mean": self.did_you_mean,
+            "relaxed": self.relaxed,
+            "took_ms": round(self.took_ms, 3),
+        }

@@ -1,0 +1,64 @@
+"""The questions that one snapshot answers, each as one or more searches."""
+
+from collections.abc import Sequence
+from time import perf_counter
+
+from ngram_index.browsing.facets import Counts, FacetValue
+from ngram_index.browsing.filtering import check_field
+from ngram_index.filters import Filter
+from ngram_index.matching.matcher import Matcher
+from ngram_index.query import Query
+from ngram_index.results import autocomplete, lookup
+from ngram_index.results.hits import SearchResult
+from ngram_index.search import Search
+from ngram_index.storage.corpus import Corpus
+
+
+class Searcher:
+    def __init__(self, corpus: Corpus) -> None:
+        self.corpus, self._matcher = corpus, Matcher(corpus)
+
+    def search(self, query: Query) -> SearchResult:
+        started = perf_counter()
+        result = Search(self._matcher, query).answer(query)
+        result.took_ms = (perf_counter() - started) * 1e3
+        return result
+
+    def search_many(self, queries: Sequence[Query]) -> list[SearchResult]:
+        groups: dict[tuple[object, ...], list[int]] = {}
+        for n, query in enumerate(queries):
+            groups.setdefault((query.text, query.scope, query.match, query.ranking), []).append(n)
+        results: dict[int, SearchResult] = {}
+        for group in groups.values():
+            started = perf_counter()
+            search = Search(self._matcher, queries[group[0]])
+            for n in group:
+                results[n] = search.answer(queries[n])
+                results[n].took_ms, started = (perf_counter() - started) * 1e3, perf_counter()
+        return [results[n] for n in range(len(queries))]
+
+    def facet_values(self, field: str, text: str, query: Query, limit: int) -> list[FacetValue]:
+        check_field(self.corpus, field, "count")
+        return Counts(self.corpus, Search(self._matcher, query).find(query).selection).search(
+            field, text, limit
+        )
+
+    def autocomplete(
+        self, text: str, limit: int, scope: str | Filter | None, popular: Sequence[str]
+    ) -> autocomplete.Completions:
+        def finds(phrase: str) -> bool:
+            return bool(self.search(Query(phrase, limit=0, scope=scope, match="all")).total)
+
+        query = Query(text, limit=max(limit, autocomplete.SOURCES), scope=scope)
+        search = Search(self._matcher, query)
+        hits, expansion = search.answer(query).hits, search.expansion()
+        sources = hits[: autocomplete.SOURCES] if expansion.words else []
+        popular = popular if expansion.words or expansion.query.browses else []
+        suggestions = autocomplete.suggest(self.corpus, expansion, sources, popular, finds, limit)
+        return autocomplete.Completions(suggestions, hits[:limit])
+
+    def lookup(self, text: str, threshold: float, scope: str | Filter | None) -> lookup.Lookup:
+        query = Query(text, limit=2, scope=scope)
+        search = Search(self._matcher, query)
+        hits = search.answer(query).hits
+        return lookup.Lookup(text, hits[0] if hits else None, 0.5)

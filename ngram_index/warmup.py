@@ -1,0 +1,54 @@
+"""Compile every kernel, or load it from the cache, before the first shopper has to wait for it."""
+
+import tempfile
+from collections.abc import Callable
+from typing import Any
+
+from numba.core import event
+
+from ngram_index.index import Index
+
+_PRODUCTS: list[dict[str, Any]] = [
+    {"id": n, "title": f"Cordless Drill Kit DX-{1000 + n}", "brand": "Acme", "price": n, "in_stock": n > 0}
+    for n in range(40)
+]
+_RECENT = [{"id": "0", "title": "Lunchbox", "variants": [{"color": "red", "price": 1}, {"color": "blue"}]}]
+_SETTINGS = {
+    "synonyms": [{"words": ["drill", "driver"]}],
+    "signals": {"price": 0.1},
+    "out_of_stock_factor": 1,
+}
+
+
+def compile_kernels(announce: Callable[[], None] | None = None) -> None:
+    """Calls `announce` once if there is compiling to do, which takes a minute or so. Safe before a fork."""
+    announcers = [announce] if announce else []
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            while announcers:
+                announcers.pop()()
+
+        def on_end(self, _: object) -> None: ...
+
+    with (
+        event.install_listener("numba:compile", Announcer()),
+        tempfile.TemporaryDirectory(prefix="gramcart-") as folder,
+        Index.create(folder, auto_merge=False) as index,
+    ):
+        index.upsert(_PRODUCTS)
+        index.upsert(_RECENT)
+        _ask_everything(index)
+        index.configure(_SETTINGS)
+        _ask_everything(index)
+
+
+def _ask_everything(index: Index) -> None:
+    browsing: dict[str, Any] = {"facets": ["*"], "filter": "price > 0 OR id:0", "explain": True}
+    for text in ("", "cordles dri", "lunch box kit -acme", "lunchbox cordlesssssss", "x1001"):
+        index.search(text, **browsing).to_dict()
+    for sort in ("price:asc", "newest"):
+        index.search("drill", sort=sort, ranking="bm25", **browsing)
+        index.search("drill", sort=sort, **browsing)
+    index.search("drill kit", sort="newest", match="all", count=False)
+    index.lookup(["DX-1001"])
