@@ -1,9 +1,12 @@
 """What a caller can say about a file, to settle what the file leaves open."""
 
+import codecs
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from app.catalog.errors import CatalogError, quoted
+
+NOT_FOR_FILES = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "utf-7"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,10 +24,14 @@ class ReadOptions:
             raise CatalogError(f"--decimal-mark must be '.' or ',', not {quoted(self.decimal_mark)}.")
         if not all(name.strip() and column.strip() for name, column in self.mapping.items()):
             raise CatalogError("--map takes field=column, such as --map title=Label.")
-        if self.encoding is not None:
-            try:
-                "id".encode(self.encoding)
-            except (LookupError, ValueError):
-                raise CatalogError(
-                    f"Unknown --encoding {quoted(self.encoding)}. Try utf-8, utf-16, cp1252 or cp1251."
-                ) from None
+        if self.encoding is not None and not is_encoding(self.encoding):
+            raise CatalogError(
+                f"Unknown --encoding {quoted(self.encoding)}. Try utf-8, utf-16, cp1252 or cp1251."
+            )
+
+
+def is_encoding(name: str) -> bool:
+    try:
+        return bool("id".encode(name)) and codecs.lookup(name).name not in NOT_FOR_FILES
+    except (LookupError, ValueError):
+        return False

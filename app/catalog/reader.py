@@ -1,50 +1,135 @@
 """Tell a file's format from its content, and stream its products."""
 
-import csv
-import io
-import json
+import re
 from collections.abc import Iterator
-from typing import IO, Any
+from itertools import chain, islice
+from typing import IO
 
+from msgspec.json import encode
+
+from app.catalog import workbooks
+from app.catalog.decoding import decode
+from app.catalog.delimited import read_delimited
+from app.catalog.duplicates import IdLog
 from app.catalog.errors import CatalogError
+from app.catalog.feeds import read_feed
+from app.catalog.json_files import read_values
+from app.catalog.layout import Product, Reading, Record
+from app.catalog.objects import read_objects
 from app.catalog.options import ReadOptions
-from app.catalog.source import read_chunks
-from app.catalog.summary import ImportSummary
+from app.catalog.source import peek, read_chunks
+from app.catalog.summary import MAX_LISTED, ImportSummary, counted
+from app.catalog.table import BATCH_ROWS, read_table
+from ngram_index.errors import InvalidProductError
+from ngram_index.limits import MAX_ID_LENGTH, MAX_PRODUCT_BYTES
+from ngram_index.products import prepare
+
+UNREADABLE = {
+    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected Excel file. Save it as XLSX or CSV",
+    b"%PDF-": "a PDF. Export the products as CSV or XLSX",
+    b"PAR1": "Parquet. Export the products as CSV or JSON Lines",
+    b"\x1f\x8b": "compressed twice. Unpack it first",
+    b"PK\x03\x04": "a zip file within a zip file. Unpack it first",
+    b"BZh9": "compressed with bzip2. Unpack it, or use gzip",
+    b"\xfd7zXZ": "compressed with xz. Unpack it, or use gzip",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd. Unpack it, or use gzip",
+}
+# A comment or a Markdown fence above JSON is a fault to report in the JSON, not a header.
+JSON_START = re.compile(
+    r"""\s*+(?:(?://|/\*|#|```).*\n\s*+)*+(?:\{|\[\s*(?:[\[\]{"'\d]|null|true|false|$))"""
+)
+XML_START = re.compile(r"\s*<[?!a-zA-Z]")
 
 
 class Catalog:
-    """A file's products. Iterate once; `summary` is complete when the iteration ends."""
+    """A file's products. Iterate once; `summary` is complete when the iteration ends.
+
+    A fault can come to light on the last line, so write the products in one transaction.
+    """
 
     def __init__(self, stream: IO[bytes], name: str, options: ReadOptions) -> None:
         self.summary = ImportSummary()
-        self._products = self._read(stream, options)
+        self._name = name
+        self._reading = Reading(options, self.summary)
+        self._products = chain.from_iterable(self._batches(stream))
 
-    def __iter__(self) -> Iterator[dict[str, Any]]:
+    def __iter__(self) -> Iterator[Product]:
         return self._products
 
-    def _read(self, stream: IO[bytes], options: ReadOptions) -> Iterator[dict[str, Any]]:
-        data = b"".join(read_chunks(stream, options.max_bytes))
-        try:
-            products = self._parse(data.decode(options.encoding or "utf-8-sig").strip())
-        except (ValueError, csv.Error) as error:
-            raise CatalogError(f"The file cannot be read: {error}") from None
-        self.summary.products = self.summary.variants = len(products)
-        yield from products
+    def _batches(self, stream: IO[bytes]) -> Iterator[list[Product]]:
+        summary, options = self.summary, self._reading.options
+        records = chain.from_iterable(self._open(read_chunks(stream, options.max_bytes)))
+        ids = IdLog()
+        while batch := list(islice(records, BATCH_ROWS)):
+            products = self._accept(batch, ids)
+            if options.skip_bad_rows or not summary.bad_row_count:
+                yield products
+            elif summary.bad_row_count >= MAX_LISTED:
+                raise self._bad_rows_error("at least ")
+        if summary.bad_row_count and not (options.skip_bad_rows and summary.products):
+            raise self._bad_rows_error()
+        for id, line, first_line, variants in ids.repeats():
+            summary.add_duplicate(id, line, first_line)
+            summary.products -= 1
+            summary.variants -= variants
 
-    def _parse(self, text: str) -> list[dict[str, Any]]:
-        if not text:
-            raise ValueError("it is empty.")
-        if text[0] == "[":
-            self.summary.format = "JSON"
-            return list(json.loads(text))
-        if text[0] == "{":
-            self.summary.format = "JSON Lines"
-            return [json.loads(line) for line in text.split("\n") if line.strip()]
-        if "\t" in text.partition("\n")[0]:
-            self.summary.format = "TSV"
-            return list(csv.DictReader(io.StringIO(text), delimiter="\t", quoting=csv.QUOTE_NONE))
-        self.summary.format = "CSV"
-        return list(csv.DictReader(io.StringIO(text)))
+    def _open(self, chunks: Iterator[bytes]) -> Iterator[Iterator[Record]]:
+        """Yields the file's records once, and then closes what was opened for them."""
+        head, chunks = peek(chunks, b"")
+        if not head.startswith(b"PK\x03\x04"):
+            yield self._text_records(chunks)
+            return
+        with workbooks.open_zip(chunks, self._reading.options.max_bytes) as archive:
+            if workbooks.is_workbook(archive):
+                yield read_table(workbooks.sheet_rows(archive, self._reading), self._reading)
+            else:
+                yield self._text_records(workbooks.only_member(archive))
+
+    def _text_records(self, chunks: Iterator[bytes]) -> Iterator[Record]:
+        reading = self._reading
+        start, chunks = peek(chunks, b"")
+        for magic, kind in UNREADABLE.items():
+            if start.startswith(magic):
+                raise CatalogError(f"The file is {kind}.")
+        head, texts = peek(decode(chunks, reading.options.encoding, self.summary), "")
+        head = next(texts).removeprefix("\ufeff")
+        texts = chain([head], texts)
+        if XML_START.match(head):
+            return read_table(read_feed(texts, self.summary), reading)
+        is_named_json = re.search(r"\.(?:nd)?jsonl?(?:\.gz)?$", self._name.lower())
+        if JSON_START.match(head) or (is_named_json and head.lstrip().startswith("[")):
+            return read_objects(read_values(texts, self.summary), reading)
+        return read_delimited(texts, reading)
+
+    def _accept(self, batch: list[Record], ids: IdLog) -> list[Product]:
+        """The products that the engine will take. The others become bad rows, while their line is known."""
+        products, entries = [], []
+        needs_title = self._reading.options.require_title
+        # What a table holds is shallow and well-typed, so one measurement can clear a batch's simple rows.
+        is_small = not self.summary.format.startswith("JSON") and len(encode(batch)) <= MAX_PRODUCT_BYTES
+        for line, product in batch:
+            id, variants = product.get("id"), product.get("variants")
+            if not (is_small and id and len(id) <= MAX_ID_LENGTH and "title" in product and variants is None):
+                try:
+                    id, _ = prepare(product, require_title=needs_title)
+                except InvalidProductError as error:
+                    self.summary.add_bad_row(line, error)
+                    continue
+                product["id"] = id
+            products.append(product)
+            entries.append((id, line, len(variants) if variants else 1))
+        ids.extend(entries)
+        self.summary.products += len(products)
+        self.summary.variants += sum(entry[2] for entry in entries)
+        return products
+
+    def _bad_rows_error(self, qualifier: str = "") -> CatalogError:
+        summary = self.summary
+        lines = [f"Nothing was imported, because of {qualifier}{counted(summary.bad_row_count, 'bad row')}:"]
+        lines += summary.bad_row_lines()
+        if summary.products:
+            lines.append("Correct the file, or import the other rows with --skip-bad-rows.")
+        return CatalogError("\n".join(lines))
 
 
 def read_catalog(stream: IO[bytes], name: str = "", options: ReadOptions | None = None) -> Catalog:

@@ -3,13 +3,15 @@
 import gzip
 import io
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import IO, AnyStr
 
 from app.catalog.errors import CatalogError, CatalogTooLargeError
+from ngram_index.limits import MAX_PRODUCT_BYTES
 
 CHUNK_BYTES = 1 << 18
+MAX_RECORD_LENGTH = 8 * MAX_PRODUCT_BYTES  # Markup and escapes make a record longer than its product.
 
 
 def read_chunks(stream: IO[bytes], max_bytes: int | None) -> Iterator[bytes]:
@@ -64,3 +66,21 @@ class _ChunkStream(io.BufferedIOBase):
             self._chunk = io.BytesIO(chunk)
             data += self._chunk.read(size - len(data))
         return data
+
+
+def split_lines(chunks: Iterable[str]) -> Iterator[str]:
+    """Lines without their ends. One line can only be so long, so that memory stays bounded."""
+
+    def by_chunk() -> Iterator[list[str]]:
+        rest, count = "", 0
+        for chunk in chunks:
+            *lines, rest = (rest + chunk).split("\n")
+            count += len(lines)
+            yield lines
+            if len(rest) > MAX_RECORD_LENGTH:
+                raise CatalogError(
+                    f"Line {count + 1} is longer than the limit of {MAX_RECORD_LENGTH:,} characters."
+                )
+        yield [rest] if rest else []
+
+    return chain.from_iterable(by_chunk())

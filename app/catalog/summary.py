@@ -8,6 +8,18 @@ from app.catalog.errors import quoted
 
 MAX_LISTED = 100
 MAX_PRINTED = 10
+MAIN_FIELDS = {
+    "id",
+    "title",
+    "sku",
+    "barcode",
+    "brand",
+    "category",
+    "description",
+    "price",
+    "cost",
+    "in_stock",
+}
 
 
 @dataclass(frozen=True)
@@ -73,7 +85,7 @@ class ImportSummary:
         if renamed := [
             f"{name} from {quoted(column)}"
             for name, column in self.mapping.items()
-            if name != column.lower() and not name.startswith("private.")
+            if name in MAIN_FIELDS and name != column.lower()
         ]:
             lines.append(f"Columns: {', '.join(renamed)}.")
         if private := [
@@ -93,6 +105,8 @@ class ImportSummary:
                 for duplicate in self.duplicate_ids
             ]
             lines += _indented(repeats, self.duplicate_count)
+            if self.format in ("CSV", "TSV", "XLSX"):
+                lines.append("If these rows are variants, name their column with --map item_group_id=COLUMN.")
         return lines + self.notes
 
     def bad_row_lines(self) -> list[str]:

@@ -1,0 +1,155 @@
+"""Which field each column fills, and how its cells are converted."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from app.catalog import names, text
+from app.catalog.errors import BadValueError, CatalogError, quoted
+from app.catalog.layout import Converter, Layout, Product
+from app.catalog.numbers import Numbers
+from ngram_index.errors import nearest_name_hint
+
+PRICES = ("price", "sale_price", "compare_at_price", "cost")
+CODES = ("id", "sku", "barcode", "item_group_id")
+CONVERTERS: dict[str, Converter] = {
+    **dict.fromkeys(("id", "barcode", "item_group_id"), text.whole_code),
+    "sku": text.code,
+    **dict.fromkeys(("title", "brand", "currency", "color", "sale_dates", "status"), text.clean),
+    **dict.fromkeys(("description", "short_description"), text.prose),
+    **dict.fromkeys(("image", "images"), text.links),
+    "category": text.category,
+    "tags": text.items,
+    "in_stock": text.in_stock,
+    "url": str.strip,
+}
+ROUNDED_CODE = re.compile(r"E\+\d\d$", re.MULTILINE)
+
+
+def assign_fields(header: Sequence[str], layout: Layout, mapping: Mapping[str, str]) -> dict[str, int]:
+    """The column that fills each field: as mapped, else by a usual name, else under its own name."""
+    keys = [names.key(column) for column in header]
+    short_keys = [names.key_without_unit(column) for column in header]
+    fields = {field: find_column(column, header) for field, column in mapping.items()}
+    for field, aliases in layout.aliases.items():
+        if field in fields:
+            continue
+        free = [at for at in range(len(header)) if at not in fields.values()]
+        matches = (
+            [at for at in free if spelt[at] == alias] for spelt in (keys, short_keys) for alias in aliases
+        )
+        found = next(filter(None, matches), [])
+        if len(found) > 1 and field in names.PRODUCT_FIELDS:
+            first, second = found[:2]
+            raise CatalogError(
+                f"Columns {first + 1} ({quoted(header[first])}) and {second + 1} ({quoted(header[second])}) "
+                f"could both be the {field}. "
+                f"Choose with --map {field}={first + 1} or --map {field}={second + 1}."
+            )
+        if found:
+            fields[field] = found[0]
+    taken = set(fields.values())
+    for at, column in enumerate(header):
+        if at not in taken:
+            name = layout.other_field(column if keys[at] else f"column {at + 1}")
+            fields[f"{name}_{at + 1}" if name in fields or name == "variants" else name] = at
+    return dict(sorted(fields.items(), key=lambda entry: (entry[0] != "id", entry[1])))
+
+
+def find_column(column: str, header: Sequence[str]) -> int:
+    """The position of the column that `--map` names, by its header or its number."""
+    keys = [names.key(name) for name in header]
+    if column in header:
+        return header.index(column)
+    if names.key(column) in keys:
+        return keys.index(names.key(column))
+    if re.fullmatch(r"[0-9]{1,6}", column) and 0 < int(column) <= len(header):
+        return int(column) - 1
+    raise CatalogError(
+        f"--map names {quoted(column)}, but there is no such column. {nearest_name_hint(column, header)}"
+    )
+
+
+def choose_converter(
+    field: str, column: str, sample: Sequence[str], layout: Layout, numbers: Numbers
+) -> Converter:
+    """A known field has its type. Another column holds numbers or truth values if its first cells all do."""
+    if field in PRICES:
+        return numbers.price
+    if field in layout.converters:
+        return layout.converters[field]
+    if field == "category" and names.key(column) == "categories":
+        return text.categories
+    if field in CONVERTERS:
+        return CONVERTERS[field]
+    if field.startswith("option") or names.CODE_LIKE.search(field.removeprefix("private.")):
+        return text.code
+    cells = {cell for cell in sample if cell.strip().lower() not in text.NO_VALUE}
+    if cells and all(cell.strip().lower() in ("true", "false") for cell in cells):
+        return _or_text(text.truth)
+    if all(numbers.number(cell) is not None for cell in cells):
+        return _or_text(numbers.number)
+    return text.prose if any(text.HTML_TAG.search(cell) or "\n" in cell for cell in cells) else text.clean
+
+
+def _or_text(convert: Converter) -> Converter:
+    def convert_or_keep(cell: str) -> Any:
+        if (value := convert(cell)) is not None:
+            return value
+        return None if cell.strip().lower() in text.NO_VALUE else text.clean(cell)
+
+    return convert_or_keep
+
+
+def fill(
+    records: list[Product], field: str, cells: Sequence[str], convert: Converter
+) -> list[tuple[int, BadValueError]]:
+    """Set `field` of each record from its cell, unless that is empty. Returns the faults by position."""
+    joined = " ".join(cells)
+    faults: dict[str, BadValueError] = {}
+    is_code = convert is text.code or convert is text.whole_code
+    if convert is text.clean or (is_code and not any(mark in joined for mark in ("'", "=", ".0"))):
+        # Most text only needs trimming.
+        values: list[Any] = list(map(str.strip, cells))
+        for position in text.in_need_of_repair(cells, joined):
+            values[position] = convert(cells[position])
+    else:
+        converted, faults = _convert_each_once(cells, convert)
+        values = list(map(converted.get, cells))
+    is_private = field.startswith("private.")
+    for record, value in zip(records, values, strict=True):
+        if value != "":
+            if is_private:
+                put(record, field, value)
+            else:
+                record[field] = value
+    return [
+        (position, faults[cell]) for position, cell in enumerate(cells if faults else ()) if cell in faults
+    ]
+
+
+def _convert_each_once(
+    cells: Sequence[str], convert: Converter
+) -> tuple[dict[str, Any], dict[str, BadValueError]]:
+    values, faults = {}, {}
+    for cell in set(cells):
+        try:
+            value = convert(cell)
+        except BadValueError as error:
+            value, faults[cell] = None, error
+        values[cell] = "" if value is None or value == [] else value
+    return values, faults
+
+
+def has_rounded_code(cells: Sequence[str]) -> bool:
+    return ROUNDED_CODE.search("\n".join(cells)) is not None
+
+
+def put(product: Product, field: str, value: Any) -> None:
+    """Set a field, which may be `private.something`."""
+    if not field.startswith("private."):
+        product[field] = value
+        return
+    if not isinstance(private := product.setdefault("private", {}), dict):
+        private = product["private"] = {"private": private}
+    private[field.removeprefix("private.")] = value

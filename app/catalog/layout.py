@@ -1,0 +1,32 @@
+"""What tells one platform's export from another's."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from app.catalog.names import Aliases
+from app.catalog.options import ReadOptions
+from app.catalog.summary import ImportSummary
+
+Product = dict[str, Any]
+Record = tuple[int, Product]  # With the line that it starts on.
+Converter = Callable[[str], Any]
+
+
+@dataclass(frozen=True)
+class Reading:
+    options: ReadOptions
+    summary: ImportSummary
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How columns become fields, and how rows of those fields become products."""
+
+    name: str
+    recognises: Callable[[dict[str, list[str]]], bool]  # Given each column's key and first cells.
+    aliases: Aliases
+    other_field: Callable[[str], str]  # The field for a header that is no alias.
+    assemble: Callable[[Iterator[Record], Reading], Iterator[Record]]
+    converters: Mapping[str, Converter] = field(default_factory=dict)
+    decimal_mark: str | None = "."  # Assumed when no price shows another.

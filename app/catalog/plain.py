@@ -1,0 +1,146 @@
+"""Tables with a product or a variant in each row: a shop's own, and Google Merchant feeds."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import takewhile
+
+import xxhash
+
+from app.catalog import names, text
+from app.catalog.assembly import apply_sale, attach_variants, gather_images, merge, take_shared
+from app.catalog.layout import Layout, Product, Reading, Record
+from app.catalog.summary import ImportSummary
+
+UNLISTED = {"draft", "archived", "hidden", "inactive", "disabled", "unpublished", "unlisted", "private"}
+UNLISTED |= {"deleted", "trash"}
+LISTED_FLAGS = {"published", "is_published", "active", "is_active", "visible", "is_visible", "enabled"}
+UNLISTED_FLAGS = {"draft", "is_draft", "archived", "is_archived", "hidden", "is_hidden"}
+STATUS_FIELDS = {"status", "product_status", "visibility"} | LISTED_FLAGS | UNLISTED_FLAGS
+QUANTITY_FIELDS = ("stock", "quantity", "qty", "inventory", "stock_quantity", "inventory_quantity", "bestand")
+UNFINISHED = {"image", "images", "sale_price", "sale_dates", *STATUS_FIELDS, *QUANTITY_FIELDS}
+IDENTIFYING = ("title", "brand", "barcode", "url", "color", "size")
+OF_A_VARIANT = ("id", "sku", "barcode", "price", "compare_at_price", "in_stock", "color", "size", "private")
+
+
+class StableIds:
+    """Ids for rows that have none, which stay the same when prices change or rows move."""
+
+    def __init__(self, summary: ImportSummary) -> None:
+        self._summary = summary
+        self._uses: Counter[int] = Counter()
+
+    def __call__(self, record: Product) -> str:
+        if own := record.get("sku") or record.get("handle"):
+            self._summary.note(
+                "There are no ids, so SKUs or handles serve as ids; --map id=COLUMN changes that."
+            )
+            return str(own)
+        self._summary.note(
+            "Products without an id or SKU got one made from their title; a new title makes a new id."
+        )
+        identity = [record.get(field, "") for field in IDENTIFYING] if "title" in record else record.values()
+        digest = xxhash.xxh3_64_intdigest("\0".join(map(str, identity)).encode(errors="replace"))
+        self._uses[digest] += 1
+        return f"{digest:016x}" + (f"-{self._uses[digest]}" if self._uses[digest] > 1 else "")
+
+
+def finish(record: Product, summary: ImportSummary) -> str | None:
+    """Work out price, stock and images. Returns the reason, if the record is not for shoppers."""
+    apply_sale(record, summary)
+    gather_images(record)
+    for field in QUANTITY_FIELDS:
+        if field in record and (available := text.availability(str(record[field]))) is not None:
+            record.setdefault("in_stock", available)
+    for field in sorted(record.keys() & STATUS_FIELDS):
+        value = str(record[field]).lower()
+        if value in UNLISTED:
+            return value
+        if field in LISTED_FLAGS and text.truth(value) is False:
+            return "not " + field.removeprefix("is_")
+        if field in UNLISTED_FLAGS and text.truth(value):
+            return field.removeprefix("is_")
+    return None
+
+
+def _assemble(records: Iterator[Record], reading: Reading) -> Iterator[Record]:
+    summary = reading.summary
+    if "id" not in summary.mapping:
+        new_id = StableIds(summary)
+        records = ((line, {"id": new_id(record), **record}) for line, record in records)
+    if "item_group_id" in summary.mapping:
+        return _grouped(records, summary)
+    return records if UNFINISHED.isdisjoint(summary.mapping) else _finished(records, summary)
+
+
+def _finished(records: Iterator[Record], summary: ImportSummary) -> Iterator[Record]:
+    for line, record in records:
+        if reason := finish(record, summary):
+            summary.leave_out(reason)
+        else:
+            yield line, record
+
+
+def _grouped(records: Iterator[Record], summary: ImportSummary) -> Iterator[Record]:
+    """Rows with one `item_group_id` are one product. A row with that id or SKU is their parent."""
+    rows = [(line, record, record.pop("item_group_id", "0")) for line, record in records]
+    group_ids = {group for _, _, group in rows} - {"0"}  # Databases write 0 for "no parent".
+    groups: dict[str | int, list[Record]] = {}
+    parents: dict[str | int, Product] = {}
+    for position, (line, record, group) in enumerate(rows):
+        own = next((code for code in (record.get("id"), record.get("sku")) if code in group_ids), None)
+        if group == "0" and own and own not in parents:
+            parents[own] = record
+            groups.setdefault(own, [])
+        else:
+            groups.setdefault(position if group == "0" else group, []).append((line, record))
+    for group, members in groups.items():
+        if isinstance(group, int):
+            yield from _finished(iter(members), summary)
+            continue
+        reasons = [finish(record, summary) for _, record in members]
+        variants = [record for (_, record), reason in zip(members, reasons, strict=True) if not reason]
+        product = parents.get(group, {"id": group})
+        if reason := finish(product, summary) or (None if variants else reasons[0]):
+            summary.leave_out(reason, len(members))
+            continue
+        summary.variants_left_out += len(members) - len(variants)
+        yield members[0][0], _with_variants(product, variants)
+
+
+def _with_variants(product: Product, variants: list[Product]) -> Product:
+    merge(product, take_shared(variants, keep={*OF_A_VARIANT, *product}))
+    if titles := [variant["title"] for variant in variants if "title" in variant]:
+        product.setdefault("title", _common_title(titles))
+    for field in ("description", "brand", "category", "url", "images"):
+        if value := next((variant[field] for variant in variants if field in variant), None):
+            product.setdefault(field, value)
+    for variant in variants:
+        for field in variant.keys() - OF_A_VARIANT:
+            if variant[field] == product.get(field):
+                del variant[field]
+    attach_variants(product, variants)
+    return product
+
+
+def _common_title(titles: list[str]) -> str:
+    """`Tee - Red` and `Tee - Blue` are a `Tee`. Titles with little in common give the first."""
+    places = zip(*map(str.split, titles), strict=False)
+    common = " ".join(words[0] for words in takewhile(lambda words: len(set(words)) == 1, places)).rstrip(
+        " -–—,/|:("
+    )
+    return common if 3 * len(common) >= len(titles[0]) else titles[0]
+
+
+def _is_merchant_feed(columns: dict[str, list[str]]) -> bool:
+    return {"id", "link"} <= columns.keys() and not columns.keys().isdisjoint({"imagelink", "availability"})
+
+
+PLAIN = Layout("", lambda columns: True, names.USUAL, names.own_field, _assemble, decimal_mark=None)
+MERCHANT = replace(
+    PLAIN,
+    name="Google Merchant",
+    recognises=_is_merchant_feed,
+    aliases=names.USUAL | names.aliases(category="product type, category, google product category"),
+    decimal_mark=".",
+)

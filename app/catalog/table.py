@@ -1,0 +1,156 @@
+"""Rows of cells to products: find the header, recognise the platform, convert the columns."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+
+from app.catalog import columns, names, text
+from app.catalog.errors import CatalogError, quoted
+from app.catalog.layout import Converter, Layout, Product, Reading, Record
+from app.catalog.magento import MAGENTO
+from app.catalog.numbers import Numbers, currency_code
+from app.catalog.options import ReadOptions
+from app.catalog.plain import MERCHANT, PLAIN
+from app.catalog.shopify import SHOPIFY
+from app.catalog.summary import counted
+from app.catalog.woocommerce import WOOCOMMERCE
+
+Row = tuple[int, list[str]]  # With the line that it starts on.
+Batch = tuple[Sequence[int], list[tuple[str, ...]]]  # Lines, and their cells by column.
+
+LAYOUTS = (SHOPIFY, MAGENTO, WOOCOMMERCE, MERCHANT, PLAIN)
+KNOWN_KEYS = {key for layout in LAYOUTS for keys in layout.aliases.values() for key in keys}
+HEADER_SEARCH_ROWS = 30
+MAX_COLUMNS = 2_000
+SAMPLE_ROWS = 1_000  # These decide the platform and the type of each column.
+BATCH_ROWS = 200  # Cells are converted by column, in batches small enough to stay in the processor's cache.
+
+
+def header_score(cells: Sequence[str], options: ReadOptions) -> int:
+    """How many of the cells are names of columns."""
+    keys = {names.key_without_unit(cell) for cell in cells[:MAX_COLUMNS] if len(cell) < 80}
+    mapped = {names.key_without_unit(column) for column in options.mapping.values() if not column.isdigit()}
+    return len(keys & KNOWN_KEYS) + 2 * len(keys & mapped)
+
+
+def read_table(rows: Iterator[Row], reading: Reading, *, is_localised: bool = False) -> Iterator[Record]:
+    header, rows = _find_header(rows, reading)
+    batches = _batches(rows, header, reading)
+    if not (first := next(batches, None)):
+        if reading.summary.bad_row_count:
+            return iter(())
+        raise CatalogError("The file has a header but no products.")
+    samples = first[1]
+    by_key = {names.key(column): list(cells) for column, cells in zip(header, samples, strict=True)}
+    layout = next(layout for layout in LAYOUTS if layout.recognises(by_key))
+    fields = columns.assign_fields(header, layout, reading.options.mapping)
+    if reading.options.require_title and "title" not in fields:
+        raise _no_title_error(header)
+    reading.summary.format = f"{layout.name} {reading.summary.format}".strip()
+    reading.summary.mapping = {field: header[at] for field, at in fields.items() if header[at]}
+    numbers = Numbers(reading.options.decimal_mark, layout.decimal_mark, is_localised=is_localised)
+    records = chain.from_iterable(_records(chain([first], batches), header, fields, layout, numbers, reading))
+    return layout.assemble(records, reading)
+
+
+def _find_header(rows: Iterator[Row], reading: Reading) -> tuple[list[str], Iterator[Row]]:
+    top = list(islice((row for row in rows if "".join(row[1]).strip()), HEADER_SEARCH_ROWS))
+    if not top:
+        raise CatalogError("\n".join(["The file is empty.", *reading.summary.bad_row_lines()]))
+
+    def likeness(at: int) -> tuple[int, bool]:
+        cells = top[at][1]
+        return header_score(cells, reading.options), sum(map(bool, cells)) > 1 or len(top[-1][1]) == 1
+
+    at = max(range(len(top)), key=likeness)
+    if at:
+        skipped = ", ".join(quoted(" ".join(cells).strip()) for _, cells in top[: min(at, 3)])
+        reading.summary.note(f"Skipped {counted(at, 'row')} above the header: {skipped}.")
+    header = [text.clean(cell) for cell in top[at][1]]
+    if len(header) > MAX_COLUMNS:
+        raise CatalogError(f"The file has more columns than the limit of {MAX_COLUMNS:,}.")
+    return header, chain(top[at + 1 :], rows)
+
+
+def _no_title_error(header: list[str]) -> CatalogError:
+    found = ", ".join(map(quoted, header[:15])) + (", ..." if len(header) > 15 else "")
+    return CatalogError(
+        f"No column holds the title: the header row has {found}. "
+        "Name the column with --map title=COLUMN, or add a header row if the file has none."
+    )
+
+
+def _batches(rows: Iterator[Row], header: list[str], reading: Reading) -> Iterator[Batch]:
+    width, size = len(header), SAMPLE_ROWS
+    while batch := list(islice(rows, size)):
+        # The first cell tells whether a row could be empty, or a repeat of the header.
+        batch = [
+            row
+            for row in batch
+            if (len(row[1]) == width and (first := row[1][0]).strip() and not first.endswith(header[0]))
+            or _mend(row, header, reading)
+        ]
+        if batch:
+            lines, cells = zip(*batch, strict=True)
+            yield lines, list(zip(*cells, strict=True))
+            size = BATCH_ROWS
+
+
+def _mend(row: Row, header: list[str], reading: Reading) -> bool:
+    """Fit a row to the header's width. False if it is no product."""
+    line, cells = row
+    width = len(header)
+    if not "".join(cells).strip():
+        return False
+    if "".join(cells[width:]).strip():
+        fault = (
+            f"{len(cells)} cells, but the header has {width}; is a column unnamed, or a separator unquoted?"
+        )
+        reading.summary.add_bad_row(line, fault)
+        return False
+    if len(cells) == 1 < width and cells[0].startswith("#"):
+        reading.summary.note("Skipped comment lines, which start with #.")
+        return False
+    if len(cells) < width and not reading.summary.format.endswith("XLSX"):
+        reading.summary.note("Some rows have fewer cells than the header; the missing ones count as empty.")
+    cells[:] = cells[:width] + [""] * (width - len(cells))
+    if text.clean(cells[0]) == header[0] and list(map(text.clean, cells)) == header:
+        reading.summary.note("Skipped repeats of the header row.")
+        return False
+    return True
+
+
+def _records(
+    batches: Iterator[Batch],
+    header: list[str],
+    fields: dict[str, int],
+    layout: Layout,
+    numbers: Numbers,
+    reading: Reading,
+) -> Iterator[Iterable[Record]]:
+    plan: dict[str, tuple[int, Converter]] = {}
+    for lines, cells in batches:
+        for field in fields.keys() & columns.PRICES:
+            numbers.observe(set(cells[fields[field]]))
+        if not plan:
+            for field, at in fields.items():
+                plan[field] = at, columns.choose_converter(field, header[at], cells[at], layout, numbers)
+            if "price" in fields:
+                plan.setdefault("currency", (fields["price"], currency_code))
+        records: list[Product] = [{} for _ in lines]
+        faults: dict[int, str] = {}
+        for field, (at, convert) in plan.items():
+            for position, fault in columns.fill(records, field, cells[at], convert):
+                faults.setdefault(position, f"in column {quoted(header[at])}, {fault}")
+            if field == "price" and (
+                words := {cell.strip().lower() for cell in cells[at]} & text.NO_VALUE - {""}
+            ):
+                reading.summary.note(f"Products whose price is {quoted(min(words))} have no price.")
+            if field in columns.CODES and columns.has_rounded_code(cells[at]):
+                reading.summary.note(
+                    f"Column {quoted(header[at])} has codes that a spreadsheet rounded, such as "
+                    "4.00638E+12. Format the column as text and enter them again."
+                )
+        for position in sorted(faults):
+            reading.summary.add_bad_row(lines[position], faults[position])
+        batch = zip(lines, records, strict=True)
+        yield (record for position, record in enumerate(batch) if position not in faults) if faults else batch

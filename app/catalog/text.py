@@ -1,0 +1,160 @@
+"""Cells to clean text, lists and truth values."""
+
+import html
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+from app.catalog.errors import BadValueError, quoted
+
+# What a UTF-8 continuation byte looks like when read as Windows-1252 or Windows-1251.
+_TRAIL = bytes(range(0x80, 0xC0))
+_WESTERN_TRAIL = _TRAIL.decode("latin-1") + _TRAIL.decode("cp1252", "ignore")
+_CYRILLIC_TRAIL = _TRAIL.decode("cp1251", "ignore")
+_INVISIBLE = r"\x00-\x1f\x7f-\xa0\u200b\u202f\ufeff"
+# One leading class lets the regex engine skip quickly over ordinary text.
+NEEDS_REPAIR = re.compile(
+    rf"[{_INVISIBLE}\u0300-\u036f\u3099\u309a&Â-ðРСГв√]"
+    rf"(?:(?<=[^&Â-ðРСГв])|(?<=&)#?\w+;|(?<=[Â-ð])[{_WESTERN_TRAIL}]|(?<=Ã) |(?<=[РСГв])[{_CYRILLIC_TRAIL}])"
+)
+HTML_TAG = re.compile(
+    r"<!--|</[a-z]\w*>|<(?:p|br|hr|div|span|ul|ol|li|b|i|em|strong|h\d|img|meta|table|a)(?:\s[^<>]*)?/?>",
+    re.I,
+)
+# Not html.parser: in Python 3.11 it can take minutes over a cell full of unclosed tags.
+MARKUP = re.compile(
+    r"<!--.*?(?:-->|\Z)|<(script|style)\b.*?(?:</\1\s*>|\Z)"
+    r"""|</?(?P<tag>[a-z!?][\w:-]*+)(?:"[^"<]*"|'[^'<]*'|[^<>])*+>""",
+    re.IGNORECASE | re.DOTALL,
+)
+BLOCK_TAGS = {"p", "br", "hr", "div", "li", "tr", "dt", "dd", "ul", "ol", "table", "section", "blockquote"}
+BLOCK_TAGS |= {f"h{level}" for level in range(1, 7)}
+NO_VALUE = {"", "-", "–", "—", "n/a", "#n/a", "na", "null", "none", "nan", "\\n"}
+YES = {"1", "1.0", "true", "yes", "y", "t", "x", "on", "ja", "wahr", "oui", "vrai", "si", "sí", "sì", "sim"}
+YES |= {"verdadero", "vero", "waar", "tak", "да", "истина", "✓", "✔"}
+NO = {"0", "0.0", "false", "no", "n", "f", "off", "nein", "falsch", "non", "faux", "falso", "não", "nee"}
+NO |= {"onwaar", "nej", "nie", "нет", "ложь"}
+IN_STOCK = {"instock", "available", "limitedavailability", "lowstock", "limited", "auflager", "enstock"}
+IN_STOCK |= {"verfügbar", "lieferbar", "disponible", "opvoorraad", "вналичии"}
+OUT_OF_STOCK = {"outofstock", "soldout", "unavailable", "notavailable", "discontinued", "ausverkauft"}
+OUT_OF_STOCK |= {"preorder", "backorder", "onbackorder", "épuisé", "agotado", "uitverkocht", "нетвналичии"}
+LINK_SEPARATOR = re.compile(r"[|\n]|[,;]\s|[,; ](?=https?://|/)|(?:(?<=\.jpg|\.png)|(?<=\.jpeg|\.webp))[,;]")
+
+
+def clean(cell: str) -> str:
+    """One line of text, without mojibake, HTML entities or invisible characters."""
+    return " ".join(_repair(cell).split()) if NEEDS_REPAIR.search(cell) else cell.strip()
+
+
+def in_need_of_repair(cells: Sequence[str], joined: str) -> Iterable[int]:
+    """The positions of the cells that `clean` would do more to than trim. `joined` is all their text."""
+    if joined.isascii() and "&" not in joined and joined.isprintable():
+        return ()
+    return [
+        position
+        for position, cell in enumerate(cells)
+        if not (cell.isascii() and "&" not in cell and cell.isprintable()) and NEEDS_REPAIR.search(cell)
+    ]
+
+
+def prose(cell: str) -> str:
+    """Plain text with a line for each paragraph, from text or HTML."""
+    if HTML_TAG.search(cell):
+        cell = _html_text(_repair_encoding(cell))
+    lines = (" ".join(clean(line).split()) for line in cell.split("\n"))
+    return "\n".join(filter(None, lines))
+
+
+def code(cell: str) -> str:
+    """An id, SKU or barcode, without the guards that keep spreadsheets from making it a number."""
+    text = clean(cell)
+    if text.startswith('="') and text.endswith('"'):
+        return text[2:-1].strip()
+    return text.removeprefix("'").lstrip()
+
+
+def whole_code(cell: str) -> str:
+    """An id or barcode. A data frame writes `12.0` for 12 when the column has gaps."""
+    text = code(cell)
+    return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
+
+
+def items(cell: str) -> list[str]:
+    """A list separated by bars, else semicolons or commas. A comma after a backslash is text."""
+    text = clean(cell.replace("\n", ","))
+    if text.startswith("[") and text.endswith("]"):
+        parts = [part.strip(" \"'") for part in text[1:-1].split(",")]
+    else:
+        parts = re.split(r"\|" if "|" in text else r"(?<!\\)[,;]", text)
+    return list(dict.fromkeys(filter(None, (part.strip().replace("\\,", ",") for part in parts))))
+
+
+def links(cell: str) -> list[str]:
+    return list(dict.fromkeys(filter(None, map(str.strip, LINK_SEPARATOR.split(cell)))))
+
+
+@lru_cache(maxsize=4096)
+def _category_path(cell: str) -> str:
+    path = clean(cell)
+    return " > ".join(filter(None, map(str.strip, path.split(">")))) if ">" in path else path
+
+
+def category(cell: str) -> str | list[str]:
+    """One category, whose name may hold commas, or several separated by bars."""
+    return categories(cell) if "|" in cell else _category_path(cell)
+
+
+def categories(cell: str) -> str | list[str]:
+    return one_or_many([_category_path(path) for path in items(cell)])
+
+
+def one_or_many(values: list[str]) -> str | list[str]:
+    return values if len(values) > 1 else "".join(values)
+
+
+def truth(cell: str) -> bool | None:
+    word = clean(cell).lower()
+    return True if word in YES else False if word in NO else None
+
+
+def availability(cell: str) -> bool | None:
+    """Whether a cell says "in stock", by a word or a count."""
+    word = re.sub(r"[\s_-]", "", clean(cell).lower().rpartition("schema.org/")[2])
+    if count := re.fullmatch(r"'?>?(-?\d+(?:[.,]\d+)?)\+?", cell.strip()):
+        return float(count[1].replace(",", ".")) > 0
+    if word in YES or word in IN_STOCK:
+        return True
+    if word in NO or word in OUT_OF_STOCK:
+        return False
+    return None
+
+
+def in_stock(cell: str) -> bool | None:
+    if (answer := availability(cell)) is None and cell.strip().lower() not in NO_VALUE:
+        raise BadValueError(
+            f"{quoted(cell)} is not yes, no, in stock, out of stock or a count; "
+            "--map delivery=COLUMN keeps such a column as text"
+        )
+    return answer
+
+
+def _repair_encoding(text: str) -> str:
+    import ftfy  # Slow to import, and clean files do without it.
+
+    return text if text.isascii() else ftfy.fix_encoding(text)
+
+
+def _repair(text: str) -> str:
+    from ftfy.fixes import unescape_html
+
+    text = unescape_html(_repair_encoding(text))
+    return unicodedata.normalize("NFC", re.sub(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\ufeff]", "", text))
+
+
+def _html_text(markup: str) -> str:
+    def gap(match: re.Match[str]) -> str:
+        tag = (match["tag"] or "").lower()
+        return "\n" if tag in BLOCK_TAGS else " " if tag in ("td", "th") else ""
+
+    return html.unescape(MARKUP.sub(gap, markup))

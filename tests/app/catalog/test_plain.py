@@ -1,0 +1,137 @@
+import pytest
+
+from tests.app.catalog.helpers import products, read, refusal, values
+
+
+def test_usual_names_and_types():
+    content = (
+        "Item ID,Name,Vendor,Categories,Tags,EAN,Availability,Colour,Image URL,Description,Screen Size (in)\n"
+        '007,Mug,Acme,"Home>Kitchen, Gifts","red, big",\'0012345678905,Out of stock,Red,'
+        '"https://x.test/w_1,h_1/a.jpg, https://x.test/b.jpg",'
+        "<p>Big &amp; <b>red</b></p><script>x</script><li>Safe,5\n"
+    )
+    assert products(content) == [
+        {
+            "id": "007",
+            "title": "Mug",
+            "brand": "Acme",
+            "category": ["Home > Kitchen", "Gifts"],
+            "tags": ["red", "big"],
+            "barcode": "0012345678905",
+            "in_stock": False,
+            "color": "Red",
+            "image": "https://x.test/w_1,h_1/a.jpg",
+            "images": ["https://x.test/w_1,h_1/a.jpg", "https://x.test/b.jpg"],
+            "description": "Big & red\nSafe",
+            "screen_size_in": "5",
+        }
+    ]
+
+
+@pytest.mark.parametrize(
+    ("markup", "text"),
+    [
+        ('<p class="[&>b]:red">a < b</p><!-- <p>no</p> --><BR/>c&nbsp;d', "a < b\nc d"),
+        ("<style>p {}</style><table><tr><td>Size</td><td>M</td></tr></table>", "Size M"),
+        ("Fits <10 kg and <your name> here", "Fits <10 kg and <your name> here"),
+    ],
+)
+def test_html_descriptions_become_text(markup, text):
+    assert values("description", f"title\tdescription\nMug\t{markup}\n") == [text]
+
+
+def test_codes_survive_spreadsheets_and_data_frames():
+    found, summary = read('id\ttitle\tsku\tbarcode\n12.0\tMug\t="00123"\t4.00638E+12\n')
+    assert (found[0]["id"], found[0]["sku"]) == ("12", "00123")
+    assert "a spreadsheet rounded" in summary.notes[0]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Cost",
+        "Unit cost",
+        "Cost (EUR)",
+        "landedCost",
+        "Margin %",
+        "Supplier",
+        "Wholesale",
+        "EK netto",
+        "Internal notes",
+    ],
+)
+def test_back_office_columns_are_private(header):
+    (product,) = products(f"id,title,{header}\n1,Mug,3\n")
+    assert product.keys() - {"id", "title"} in ({"cost"}, {"private"})
+
+
+def test_a_second_cost_column_is_private_too():
+    assert products("id,title,cost,cost price,costume\n1,Mug,3,4,yes\n") == [
+        {"id": "1", "title": "Mug", "cost": 3, "costume": "yes", "private": {"cost_price": 4}}
+    ]
+
+
+def test_mapping_overrides_any_guess():
+    mapping = {"title": "label", "private.bin": "Bin", "notes": "Notes"}
+    found, summary = read("id,Title,Label,Bin,Notes\n1,Mr,Mug,A4,Vanilla\n", mapping=mapping)
+    assert found == [
+        {"id": "1", "title": "Mug", "title_2": "Mr", "notes": "Vanilla", "private": {"bin": "A4"}}
+    ]
+    assert summary.mapping["title"] == "Label"
+
+
+def test_unclear_columns_point_at_the_map_option():
+    assert "--map title=COLUMN" in refusal("id,label\n1,Mug\n")
+    assert "Did you mean 'label'?" in refusal("id,label\n1,Mug\n", mapping={"title": "lable"})
+    twice = "id,title,price,Price\n1,Mug,3,4\n"
+    assert "--map price=3 or --map price=4" in refusal(twice)
+    assert values("price", twice, mapping={"price": "4"}) == [4]
+
+
+def test_ids_are_stable_without_an_id_column():
+    before = values("id", "title,price\nMug,1\nJug,2\nMug,3\n")
+    after = values("id", "title,price\nCup,9\nJug,5\nMug,6\n")
+    assert len(set(before)) == 3
+    assert after[1:] == [before[1], before[0]]
+    assert values("id", "sku,title\n007,Mug\n") == ["007"]
+
+
+def test_a_made_id_never_changes_between_releases():
+    assert values("id", "title\nMug\n") == ["dd556475938c05f3"]
+
+
+def test_unlisted_products_are_left_out_and_counted():
+    found, summary = read("id,title,status,published\n1,A,active,yes\n2,B,Draft,yes\n3,C,,FALSE\n4,D,new,\n")
+    assert [product["id"] for product in found] == ["1", "4"]
+    assert "Left out 2 products: 1 draft, 1 not published." in summary.lines()
+
+
+def test_a_count_gives_the_stock():
+    assert values("in_stock", "id,title,stock\n1,A,3\n2,B,0\n3,C,\n") == [True, False, None]
+
+
+@pytest.mark.parametrize(
+    ("dates", "price"),
+    [
+        ("", 5),
+        ("2001-01-01T00:00Z/2999-01-01T00:00Z", 5),
+        ("2001-01-01/2002-01-01", 8),
+        ("2998-01-01/", 8),
+        ("soon", 8),
+    ],
+)
+def test_a_sale_price_holds_only_during_the_sale(dates, price):
+    (product,) = products(f"id,title,price,sale_price,sale_price_effective_date\n1,Mug,8,5,{dates}\n")
+    assert (product["price"], product.get("compare_at_price")) == (price, 8 if price == 5 else None)
+
+
+def test_rows_with_a_parent_become_its_variants():
+    content = "id,parent_id,title,size,price,status\n2,1,,S,5,\n1,0,Tee,,,\n3,1,,M,4,\n"
+    content += "4,1,,L,3,draft\n5,0,Mug,,2,\n"
+    found, summary = read(content)
+    variants = [{"id": "2", "size": "S", "price": 5}, {"id": "3", "size": "M", "price": 4}]
+    assert found == [
+        {"id": "1", "title": "Tee", "price": 4, "variants": variants},
+        {"id": "5", "title": "Mug", "price": 2},
+    ]
+    assert (summary.variants, summary.variants_left_out) == (3, 1)
