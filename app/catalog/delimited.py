@@ -18,16 +18,24 @@ csv.field_size_limit(max(csv.field_size_limit(), MAX_RECORD_LENGTH))
 
 
 def read_delimited(chunks: Iterator[str], reading: Reading) -> Iterator[Record]:
+    rows, delimiter = _split(chunks, reading)
+    # Spreadsheets separate with semicolons where the comma is the decimal mark.
+    return read_table(rows, reading, is_localised=delimiter == ";")
+
+
+def read_rows(chunks: Iterator[str], reading: Reading) -> Iterator[Row]:
+    """The bare rows, for tables that do not list products."""
+    return _split(chunks, reading)[0]
+
+
+def _split(chunks: Iterator[str], reading: Reading) -> tuple[Iterator[Row], str]:
     head, chunks = peek(chunks, "")
     delimiter, width = _find_delimiter(head, reading)
     reading.summary.format = "TSV" if delimiter == "\t" else "CSV"
     lines = enumerate(split_lines(chunks), 1)
     if delimiter == "\t" and _quotes_are_text(head):
-        return read_table(((number, line.split("\t")) for number, line in lines), reading)
-    # Spreadsheets separate with semicolons where the comma is the decimal mark.
-    return read_table(
-        _quoted_rows(lines, delimiter, width, reading.summary), reading, is_localised=delimiter == ";"
-    )
+        return ((number, line.split("\t")) for number, line in lines), delimiter
+    return _quoted_rows(lines, delimiter, width, reading.summary), delimiter
 
 
 def _find_delimiter(head: str, reading: Reading) -> tuple[str, int]:

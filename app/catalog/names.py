@@ -56,6 +56,8 @@ def private_field(header: str) -> str:
 def option_field(label: str) -> str:
     """The field for an option or attribute, which a shop may well call `Title` or `Price`."""
     name = own_field(label) or "option"
+    if name == "colour":  # Shops use both spellings, which would make two facets.
+        return "color"
     return f"option_{name}" if name in PRODUCT_FIELDS else name
 
 

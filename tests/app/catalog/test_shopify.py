@@ -9,7 +9,7 @@ NEW = """URL handle,Title,Description,Vendor,Type,Published on online store,Stat
 Option1 name,Option1 value,SKU,Price,Inventory tracker,Inventory quantity,\
 Product image URL,Image position,Cost per item,Secret\n"""
 ROWS = """tee,Tee,"<p>Soft</p>
-<p>Warm</p>",Acme,Tops,TRUE,active,Color,Red,'007,20.00,shopify,0,/1.jpg,1,8.00,
+<p>Warm</p>",Acme,Tops,TRUE,active,Colour,Red,'007,20.00,shopify,0,/1.jpg,1,8.00,
 tee,,,,,,,,Blue,,18.00,shopify,4,,,,
 mug,Mug,,,,true,active,Title,Default Title,M1,5,,0,,,2,x
 cap,Cap,,,,true,draft,Size,S,,5,,,,,,
