@@ -12,6 +12,7 @@ from ngram_index.errors import (
     InvalidProductError,
     InvalidQueryError,
     InvalidSettingsError,
+    ModelError,
     NewerFormatError,
     StorageError,
 )
@@ -42,6 +43,7 @@ __all__ = [
     "InvalidQueryError",
     "InvalidSettingsError",
     "Lookup",
+    "ModelError",
     "NewerFormatError",
     "Query",
     "SearchResult",

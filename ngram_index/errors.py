@@ -40,6 +40,12 @@ class IndexExistsError(GramcartError):
     code = "index_exists"
 
 
+class ModelError(GramcartError):
+    """The model for search by meaning cannot be used. Search by words goes on."""
+
+    code = "model_unavailable"
+
+
 class StorageError(GramcartError):
     """The disk refused a read or a write. What was committed before is intact."""
 

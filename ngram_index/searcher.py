@@ -18,9 +18,13 @@ class Searcher:
     def __init__(self, corpus: Corpus) -> None:
         self.corpus, self._matcher = corpus, Matcher(corpus)
 
+    def _start(self, query: Query) -> Search:
+        """A shopper's search, which a subclass may widen. Completions and lookups go by words alone."""
+        return Search(self._matcher, query)
+
     def search(self, query: Query) -> SearchResult:
         started = perf_counter()
-        result = Search(self._matcher, query).answer(query)
+        result = self._start(query).answer(query)
         result.took_ms = (perf_counter() - started) * 1e3
         return result
 
@@ -31,7 +35,7 @@ class Searcher:
         results: dict[int, SearchResult] = {}
         for group in groups.values():
             started = perf_counter()
-            search = Search(self._matcher, queries[group[0]])
+            search = self._start(queries[group[0]])
             for n in group:
                 results[n] = search.answer(queries[n])
                 results[n].took_ms, started = (perf_counter() - started) * 1e3, perf_counter()
@@ -39,9 +43,7 @@ class Searcher:
 
     def facet_values(self, field: str, text: str, query: Query, limit: int) -> list[FacetValue]:
         check_field(self.corpus, field, "count")
-        return Counts(self.corpus, Search(self._matcher, query).find(query).selection).search(
-            field, text, limit
-        )
+        return Counts(self.corpus, self._start(query).find(query).selection).search(field, text, limit)
 
     def autocomplete(
         self, text: str, limit: int, scope: str | Filter | None, popular: Sequence[str]

@@ -76,6 +76,7 @@ class Settings(Struct, frozen=True, forbid_unknown_fields=True):
     signals: dict[Name, Annotated[float, Meta(ge=-1, le=1)]] = {}
     out_of_stock_factor: Annotated[float, Meta(gt=0, le=1)] = 0.8
     rules: list[Rule] = []
+    semantic: bool | Name = False  # Or a model's name or folder.
     metadata: dict[str, Any] = {}
 
     @classmethod

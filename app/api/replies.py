@@ -17,6 +17,7 @@ class Hit(Struct):
     missing: list[str] = []
     variant: Product | None = None
     pinned: bool = False
+    by_meaning: bool = False
     explanation: dict[str, float] | None = None
 
 

@@ -58,7 +58,9 @@ class HitContext:
 class Hit:
     """One product that a search found."""
 
-    __slots__ = ("_address", "_context", "_marks", "_product", "explanation", "id", "pinned", "score")
+    __slots__ = (
+        "_address", "_context", "_marks", "_product", "by_meaning", "explanation", "id", "pinned", "score",
+    )  # fmt: skip
 
     def __init__(self, context: HitContext, address: int, score: float) -> None:
         self._context, self._address = context, address
@@ -68,7 +70,7 @@ class Hit:
             address >> RANK_SHIFT & PRODUCT_MASK
         )
         self.score = score
-        self.pinned = False
+        self.pinned = self.by_meaning = False
         self.explanation: dict[str, float] | None = None
         """With `explain`, the parts that add up to the score."""
 
@@ -144,6 +146,8 @@ class Hit:
             reply["variant"] = variant
         if self.pinned:
             reply["pinned"] = True
+        if self.by_meaning:
+            reply["by_meaning"] = True
         if self.explanation is not None:
             reply["explanation"] = self.explanation
         return reply
