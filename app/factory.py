@@ -1,10 +1,11 @@
 """The Flask application."""
 
-from flask import Flask, Response, request
+from flask import Flask, request
 from werkzeug.routing import BaseConverter
 
 from app import api
-from app.api.http import json_reply, report
+from app.api.http import error_reply
+from app.api.shortcut import with_search_shortcut
 from app.config import Config
 from app.middleware import Middleware
 from app.service import Service
@@ -28,19 +29,13 @@ def create_app(config: Config) -> Flask:
     for blueprint in api.BLUEPRINTS:
         app.register_blueprint(blueprint)
 
-    app.register_error_handler(Exception, _error_reply)
+    app.register_error_handler(Exception, error_reply)
     app.before_request(_name_route)
-    app.wsgi_app = Middleware(app.wsgi_app, service)  # type: ignore[method-assign]
+    routes = with_search_shortcut(app.wsgi_app, service)
+    app.wsgi_app = Middleware(routes, service)  # type: ignore[method-assign]
     return app
 
 
 def _name_route() -> None:
     if rule := request.url_rule:
         request.environ["gramcart.route"] = rule.rule
-
-
-def _error_reply(error: Exception) -> Response:
-    status, code, message, headers = report(error)
-    reply = json_reply({"error": {"code": code, "message": message}}, status)
-    reply.headers.update(headers)
-    return reply

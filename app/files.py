@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import shutil
 import tempfile
 import time
 from collections.abc import Iterator
@@ -26,6 +27,17 @@ def write_atomically(path: Path, content: bytes, *, mode: int = 0o644) -> None:
     finally:
         Path(draft).unlink(missing_ok=True)
     sync(path.parent)
+
+
+def copy_folder(source: Path, target: Path) -> None:
+    """Durably, and without the permissions: a backup may have been made read-only."""
+    target.mkdir(exist_ok=True)
+    for path in source.iterdir():
+        if path.is_dir():
+            copy_folder(path, target / path.name)
+        else:
+            sync(shutil.copyfile(path, target / path.name))
+    sync(target)
 
 
 def sync(path: Path) -> None:

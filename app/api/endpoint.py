@@ -43,7 +43,10 @@ class Endpoint:
     reply: Any
 
     def answer(self, **parts: str) -> Response:
-        service, environ = current_service(), request.environ
+        reply = self.call(current_service(), request.environ, **parts)
+        return reply if isinstance(reply, Response) else json_reply(reply)
+
+    def call(self, service: Service, environ: WSGIEnvironment, **parts: str) -> object:
         key, access = presented_key(environ), Access()
         if self.needs != "nothing":
             access = service.authorize(environ, key, index=parts.get("name"), admin=self.needs == "admin")
@@ -52,8 +55,7 @@ class Endpoint:
             params.append(_read_query(environ, self.query))
         if self.body:
             params.append(_convert(read_json(service.body_limit(key)), self.body, strict=True))
-        reply = self.view(Call(service, access, environ), *params, **parts)
-        return reply if isinstance(reply, Response) else json_reply(reply)
+        return self.view(Call(service, access, environ), *params, **parts)
 
 
 ENDPOINTS: list[Endpoint] = []

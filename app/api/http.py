@@ -22,11 +22,18 @@ def json_reply(value: object, status: int = 200) -> Response:
     return Response(_encode(value), status, content_type="application/json")
 
 
-def report(error: Exception) -> Failure:
+def error_reply(error: Exception, environ: WSGIEnvironment | None = None) -> Response:
+    status, code, message, headers = report(error, environ)
+    reply = json_reply({"error": {"code": code, "message": message}}, status)
+    reply.headers.update(headers)
+    return reply
+
+
+def report(error: Exception, environ: WSGIEnvironment | None = None) -> Failure:
     """Describe an error for the caller, and log it if it was not the caller's fault."""
     failure = describe(error)
     if failure.status >= 500:
-        extra = {"request_id": request.environ.get("gramcart.request_id")}
+        extra = {"request_id": (environ or request.environ).get("gramcart.request_id")}
         log.error("%s", error, exc_info=error if failure.status == 500 else None, extra=extra)
     return failure
 

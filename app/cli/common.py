@@ -40,6 +40,7 @@ def with_config(command: Command) -> Command:
     return run
 
 
+@functools.cache
 def load_kernels() -> None:
     from ngram_index import compile_kernels
 

@@ -1,9 +1,11 @@
 """`serve`."""
 
+import multiprocessing
 import os
 import shutil
 import socket
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +14,7 @@ from urllib.parse import urlencode
 import click
 
 from app.cli.catalog import CATALOGUE, import_file, import_options
-from app.cli.common import opened_store, with_config
+from app.cli.common import load_kernels, opened_store, with_config
 
 if TYPE_CHECKING:
     from app.config import Config
@@ -83,9 +85,14 @@ def _prepare(
     """Load what was asked for, and return what to tell the user once the server listens."""
     from app.keys import KEY_FILE, load_admin_key
 
+    load_kernels()
+    if file and file.is_file():
+        # In a child, or the master and every worker would keep the memory that the import took.
+        with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as child:
+            child.submit(_import, config, file, options).result()
+    elif file:
+        _import(config, file, options)
     with opened_store(config) as store:
-        if file:
-            import_file(store, config.index, file, **options)
         if demo:
             _load_demo(store)
         names = store.names()
@@ -106,6 +113,11 @@ def _prepare(
             banner.append(f"  Admin key, shown only this once: {key}")
         banner.append(f"  The admin key is kept in {config.data / KEY_FILE}")
     return banner
+
+
+def _import(config: "Config", file: Path, options: dict[str, Any]) -> None:
+    with opened_store(config) as store:
+        import_file(store, config.index, file, **options)
 
 
 def _load_demo(store: "Store") -> None:

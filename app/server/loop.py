@@ -1,8 +1,8 @@
 """How a request that runs on a worker's event loop gets off it."""
 
-from flask import has_request_context, request
+from contextvars import ContextVar
 
-ON_LOOP = "gramcart.on_loop"
+on_loop = ContextVar("on_loop", default=False)
 
 
 class LeaveLoop(BaseException):
@@ -11,5 +11,5 @@ class LeaveLoop(BaseException):
 
 def leave_loop() -> None:
     """Call this before a search waits or does long work. The request starts over, in a thread."""
-    if has_request_context() and request.environ.get(ON_LOOP):
+    if on_loop.get():
         raise LeaveLoop

@@ -92,8 +92,7 @@ class _Master(arbiter.Arbiter):  # type: ignore[misc]
         """Gunicorn calls this every second, and whenever a child has died."""
         super().manage_workers()
         if not self._merger_is_running() and time.monotonic() > self._merger_started + 1:
-            if self._merger:
-                log.warning("The merging process ended. Starting another.")
+            log.debug("Starting a merging process.")
             self._merger_started = time.monotonic()
             self._merger = os.fork()
             if not self._merger:

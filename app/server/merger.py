@@ -17,6 +17,7 @@ log = logging.getLogger(__name__)
 
 PAUSE_SECONDS = 0.3
 RETRY_SECONDS = 10
+LARGE_MERGE_SECONDS = 0.5
 
 
 def run(config: Config, master: int, when_orphaned: Callable[[], None]) -> NoReturn:
@@ -31,8 +32,11 @@ def run(config: Config, master: int, when_orphaned: Callable[[], None]) -> NoRet
         while True:
             time.sleep(PAUSE_SECONDS)
             try:
-                _merge_all(store, retry_at)
+                started = time.process_time()
+                merged = _merge_all(store, retry_at)
                 store.registry.sweep()
+                if merged and time.process_time() - started > LARGE_MERGE_SECONDS:
+                    break  # The master forks a successor, without the memory that the merge took.
             except GramcartError as error:
                 log.error("Cannot look for merges: %s", error)
                 time.sleep(RETRY_SECONDS)
@@ -42,7 +46,8 @@ def run(config: Config, master: int, when_orphaned: Callable[[], None]) -> NoRet
         os._exit(1)
 
 
-def _merge_all(store: Store, retry_at: dict[str, float]) -> None:
+def _merge_all(store: Store, retry_at: dict[str, float]) -> bool:
+    merged = False
     for name in store.names():
         started = time.monotonic()
         if started < retry_at.get(name, 0):
@@ -50,12 +55,14 @@ def _merge_all(store: Store, retry_at: dict[str, float]) -> None:
         try:
             if store.merge(name):
                 metrics.MERGE_SECONDS.observe(time.monotonic() - started)
+                merged = True
         except IndexNotFoundError:
             continue
         except Exception as error:
             log.error("Cannot merge %r: %s", name, error, exc_info=not isinstance(error, GramcartError))
             metrics.MERGE_FAILURES.inc()
             retry_at[name] = time.monotonic() + RETRY_SECONDS
+    return merged
 
 
 def _end_with(master: int, when_orphaned: Callable[[], None]) -> None:

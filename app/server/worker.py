@@ -13,6 +13,7 @@ import socket
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from email.utils import formatdate
 from typing import Any
 from wsgiref.types import WSGIEnvironment
@@ -21,7 +22,7 @@ from gunicorn.workers import base
 
 from app.api.http import presented_key
 from app.server.connection import Connection
-from app.server.loop import ON_LOOP, LeaveLoop
+from app.server.loop import LeaveLoop, on_loop
 from app.server.request import Request
 from app.service import Service
 
@@ -49,7 +50,8 @@ class Worker(base.Worker):  # type: ignore[misc]
         self.date = formatdate(usegmt=True)
         self._connections: set[Connection] = set()
         # Writers can wait long for their turn, so they have threads of their own to use up.
-        self._readers, self._writers = ThreadPoolExecutor(8, "reader"), ThreadPoolExecutor(8, "writer")
+        self._readers = ThreadPoolExecutor(8, "reader", on_loop.set, (False,))
+        self._writers = ThreadPoolExecutor(8, "writer", on_loop.set, (False,))
         # A search gives up the GIL at each kernel and system call, and must not wait 5 ms to get it back.
         sys.setswitchinterval(0.0002)
         self._service.start()
@@ -79,11 +81,8 @@ class Worker(base.Worker):  # type: ignore[misc]
     def answer(self, connection: Connection, request: Request) -> None:
         environ = request.environ
         if request.size <= _QUICK_BODY_BYTES and _QUICK_PATH.fullmatch(environ["PATH_INFO"]):
-            try:
-                environ[ON_LOOP] = True
+            with suppress(LeaveLoop):
                 return connection.reply(request, *self._call(request))
-            except LeaveLoop:
-                environ[ON_LOOP] = False
         reads = environ["REQUEST_METHOD"] in ("GET", "HEAD") or _READING_PATH.fullmatch(environ["PATH_INFO"])
         future = self._loop.run_in_executor(self._readers if reads else self._writers, self._call, request)
         return future.add_done_callback(lambda done: connection.reply(request, *done.result()))
@@ -114,6 +113,7 @@ class Worker(base.Worker):  # type: ignore[misc]
         return status, headers, body
 
     async def _serve(self) -> None:
+        on_loop.set(True)
         (self._listener,) = self.sockets
         self.loads[self.slot] = 0
         self._listen()

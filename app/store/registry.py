@@ -15,6 +15,7 @@ import re
 import secrets
 import shutil
 import threading
+import time
 import weakref
 import zlib
 from collections.abc import Iterator
@@ -25,7 +26,7 @@ from typing import Annotated
 import msgspec
 
 from app.errors import BadRequestError
-from app.files import locked, storage_errors, sync, try_lock, write_atomically
+from app.files import copy_folder, locked, storage_errors, sync, try_lock, write_atomically
 from ngram_index import Index
 from ngram_index.errors import DamagedIndexError, IndexNotFoundError, NewerFormatError
 
@@ -69,6 +70,7 @@ class Registry:
         self._unpin: weakref.finalize[..., Registry] | None = None
         self._folders: dict[str, str] = {}
         self._open: dict[str, Index] = {}
+        self._damaged: dict[str, tuple[float, str]] = {}
         self._retired: weakref.WeakSet[Index] = weakref.WeakSet()
 
     def names(self) -> list[str]:
@@ -87,8 +89,15 @@ class Registry:
             return index
         with self._lock, storage_errors(self.data):
             while (folder := self._folder(name)) not in self._open:
+                retry_at, damage = self._damaged.get(folder, (0, ""))
+                if time.monotonic() < retry_at:
+                    raise DamagedIndexError(damage)
                 try:
                     self._open[folder] = self._hold(self._root / folder)
+                except DamagedIndexError as error:
+                    # Verifying it again for each request would hold up the searches of other indexes.
+                    self._damaged[folder] = time.monotonic() + 2, str(error)
+                    raise
                 except (FileNotFoundError, IndexNotFoundError):
                     if self._folder(name) == folder:
                         raise DamagedIndexError(f"The index in {self._root / folder} is missing.") from None
@@ -106,15 +115,12 @@ class Registry:
         check_name(name)
         with storage_errors(self.data), self._new_folder(name) as path:
             if isinstance(source, Path):
-                shutil.copytree(source, path, copy_function=shutil.copyfile, dirs_exist_ok=True)
-                path.chmod(0o755)  # The backup may have been read-only.
+                copy_folder(source, path)
             elif source is not None:
                 source.backup(path)
             index = self._hold(path, create=source is None)
             try:
                 yield index
-                for written in (*path.iterdir(), path) if isinstance(source, Path) else ():
-                    sync(written)
             except BaseException:
                 index.close()
                 shutil.rmtree(path, ignore_errors=True)
@@ -143,8 +149,10 @@ class Registry:
         self.sweep()
 
     def release(self) -> None:
-        """Let go of dropped indexes, so that their folders can be removed."""
+        """Let go of dropped indexes and merged segments, which an idle process would keep on the disk."""
         self._listing()
+        for index in list(self._open.values()):
+            len(index)
         if self._retired:
             gc.collect()
 

@@ -8,7 +8,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from app.files import storage_errors, sync
+from app.files import copy_folder, storage_errors, sync
 from app.store.local import Store
 from app.store.registry import MANIFEST, Registry
 from ngram_index import Index
@@ -80,11 +80,16 @@ def restore(store: Store, folder: Path, only: str | None, *, replace: bool) -> l
         raise IndexExistsError(
             f"The data folder already has {', '.join(taken)}. Give --replace to replace it."
         )
-    for name in names:
-        if problems := _problems(source.path(name)):
-            raise DamagedIndexError(f"The backup is damaged, so nothing was restored: {problems[0]}")
-    for name in names:
-        store.restore(name, source.path(name))
+    # Copies are verified, since opening an index writes to its folder.
+    (spool := store.registry.data / "spool").mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=spool) as copies:
+        for name in names:
+            copy_folder(source.path(name), copy := Path(copies, name))
+            if problems := _problems(copy):
+                problem = problems[0].replace(str(copy), str(source.path(name)))
+                raise DamagedIndexError(f"The backup is damaged, so nothing was restored: {problem}")
+        for name in names:
+            store.restore(name, Path(copies, name))
     return names
 
 
