@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: serve test lint
+.PHONY: serve test lint loadtest
 
 serve: $(VENV)/.runtime
 	$(BIN)/gramcart serve --demo
@@ -14,6 +14,9 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+loadtest: $(VENV)/.dev
+	$(BIN)/python -m loadtests.run $(ARGS)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Gramcart needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -25,6 +25,22 @@ def environment(**variables):
     return {name: str(value) for name, value in merged.items() if value is not None}
 
 
+def wait_until(condition, seconds=60):
+    """Returns the first true value of `condition()`."""
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"Still waiting after {seconds} s.")
+        time.sleep(0.02)
+    return found
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
 class Client(requests.Session):
     """Takes paths in place of URLs."""
 
@@ -81,6 +97,19 @@ class Server:
         master = psutil.Process(self.process.pid)
         return [master, *master.children(recursive=True)]
 
+    def roles(self):
+        """The master, its workers, and the merger, which is forked last and told by its priority."""
+
+        def find():
+            master = psutil.Process(self.process.pid)
+            with suppress(psutil.NoSuchProcess):
+                children = sorted(filter(is_alive, master.children()), key=lambda child: child.nice())
+                if children and children[-1].nice() > master.nice():
+                    return master, children[:-1], children[-1]
+            return None
+
+        return wait_until(find)
+
     def stop(self):
         self.process.terminate()
         with suppress(subprocess.TimeoutExpired):
@@ -93,10 +122,10 @@ class Server:
             os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
 
-    def _wait(self, condition, seconds=900):  # The first start may have to compile the kernels.
-        deadline = time.monotonic() + seconds
-        while not (found := condition()):
-            if self.process.poll() is not None or time.monotonic() > deadline:
-                raise RuntimeError(f"The server did not become ready:\n{self.log()}")
-            time.sleep(0.02)
-        return found
+    def _wait(self, condition):
+        def check():
+            if self.process.poll() is not None:
+                raise RuntimeError(f"The server ended:\n{self.log()}")
+            return condition()
+
+        return wait_until(check, seconds=900)  # The first start may have to compile the kernels.
