@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from app import __version__
-from app.cli import catalog, maintenance, search, serve
+from app.cli import catalog, maintenance, migrate, search, serve
 
 
 class _Commands(click.Group):
@@ -46,4 +46,5 @@ main.add_command(search.search)
 main.add_command(maintenance.check)
 main.add_command(maintenance.backup)
 main.add_command(maintenance.restore)
+main.add_command(migrate.migrate)
 main.add_command(maintenance.compile_)

@@ -48,11 +48,12 @@ def load_kernels() -> None:
 
 
 @contextmanager
-def opened_store(config: "Config") -> Iterator["Store"]:
+def opened_store(config: "Config", *, serving: bool = False) -> Iterator["Store"]:
     from app.store import open_store
 
     load_kernels()
     with closing(open_store(config)) as store:
+        store.prepare(serving=serving)
         yield store
 
 

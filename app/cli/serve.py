@@ -92,7 +92,7 @@ def _prepare(
             child.submit(_import, config, file, options).result()
     elif file:
         _import(config, file, options)
-    with opened_store(config) as store:
+    with opened_store(config, serving=True) as store:
         if demo:
             _load_demo(store)
         names = store.names()
@@ -105,7 +105,7 @@ def _prepare(
 
         banner.append(f"  Open it and search for: {SAMPLE_QUERY}")
         banner.append(f"  Or: curl '{url}/indexes/{DEMO_INDEX}/search?{urlencode({'q': SAMPLE_QUERY})}'")
-    elif not names:
+    elif not names and not config.database_url:
         banner.append(f"  There is no index yet. Make one with: gramcart import FILE --data {config.data}")
     if config.admin_key is None:
         key, is_new = load_admin_key(config.data)
@@ -116,7 +116,7 @@ def _prepare(
 
 
 def _import(config: "Config", file: Path, options: dict[str, Any]) -> None:
-    with opened_store(config) as store:
+    with opened_store(config, serving=True) as store:
         import_file(store, config.index, file, **options)
 
 

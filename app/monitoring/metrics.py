@@ -70,6 +70,9 @@ class _StoreCollector(Collector):
     def collect(self) -> Iterator[Metric]:
         ready = self._store.unready_reason() is None
         yield GaugeMetricFamily("gramcart_ready", "1 while /ready says yes.", value=ready)
+        if (lag := self._store.lag()) is not None:
+            meaning = "Time since this node was last known to show every write."
+            yield GaugeMetricFamily("gramcart_replication_lag_seconds", meaning, value=lag)
         sizes = list(self._sizes())
         for n, (name, meaning) in enumerate(_GAUGES.items()):
             gauge = GaugeMetricFamily(name, meaning, labels=["index"])

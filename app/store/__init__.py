@@ -9,4 +9,8 @@ __all__ = ["Change", "Clear", "Configure", "Delete", "Patch", "Store", "Upsert",
 
 def open_store(config: Config) -> Store:
     """Opens no file and starts no thread, so the store may be made before a fork."""
+    if config.database_url:
+        from app.replication.store import ReplicatedStore
+
+        return ReplicatedStore(config)
     return Store(config.data)

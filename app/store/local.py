@@ -81,6 +81,13 @@ class Store:
             return str(error)
         return None
 
+    def lag(self) -> float | None:
+        """For a replica, the seconds since it was last known to show every write."""
+        return None
+
+    def prepare(self, *, serving: bool) -> None:
+        """Called by a command before it uses the store."""
+
     def start(self) -> None:
         """Called in each worker of a server, before its first request."""
         if reason := self.unready_reason():
@@ -96,4 +103,5 @@ class Store:
 def _commit(index: Index, changes: Sequence[Change]) -> Written:
     with index.transaction() as tx:
         counts = [change.apply(tx) for change in changes]
+        tx.bookmark = ""  # If this was a replica's copy, it no longer is one.
     return Written(index.version, counts)

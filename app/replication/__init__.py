@@ -1,0 +1,8 @@
+"""Several nodes on one PostgreSQL database, which holds the truth. Each searches a local copy of it."""
+
+from app.config import ConfigError
+
+try:
+    import psycopg  # noqa: F401
+except ImportError:
+    raise ConfigError("A database URL needs the postgres extra: pip install 'gramcart[postgres]'.") from None

@@ -1,0 +1,90 @@
+"""The thread that keeps a serving node current. Every worker has one, and one of them at a time follows."""
+
+import hashlib
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from app.config import Config
+from app.files import storage_errors, try_lock
+from app.replication import reading
+from app.replication.database import Database
+from app.replication.schema import CHANNEL, Connection
+from ngram_index.errors import GramcartError
+
+log = logging.getLogger(__name__)
+
+POLL_SECONDS = 0.5
+TRIM_SECONDS = 60
+
+
+@contextmanager
+def lock_if_free(path: Path) -> Iterator[bool]:
+    with storage_errors(path.parent):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(path, os.O_RDONLY | os.O_CREAT, 0o644)
+    try:
+        yield try_lock(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+class Follower(threading.Thread):
+    def __init__(self, config: Config, database: Database, catch_up: Callable[[], None]) -> None:
+        super().__init__(name="follower", daemon=True)
+        self._config, self._database, self._catch_up = config, database, catch_up
+        self._stopping = threading.Event()
+        self._problem = ""
+        self._keys_compared = False
+
+    def stop(self) -> None:
+        """A long load is not waited for. It is undone, as after a crash."""
+        self._stopping.set()
+        self.join(2)
+
+    def run(self) -> None:
+        pause = 0.0
+        while not self._stopping.wait(pause):
+            pause = POLL_SECONDS
+            try:
+                with lock_if_free(self._config.data / "locks" / "follower") as leads:
+                    if leads:
+                        self._follow()
+            except Exception as error:
+                if str(error) != self._problem and not self._stopping.is_set():
+                    is_bug = not isinstance(error, GramcartError)
+                    log.error("This node is falling behind. %s", error, exc_info=is_bug)
+                self._problem = str(error)
+
+    def _follow(self) -> None:
+        self._catch_up()  # Before listening, as this is what records that the database is down.
+        with self._database.connection() as connection:
+            connection.execute(f"LISTEN {CHANNEL}")
+            self._compare_keys(connection)
+            trim_at = 0.0
+            while not self._stopping.is_set():
+                self._catch_up()
+                if self._problem:
+                    log.warning("This node has caught up with the database.")
+                    self._problem = ""
+                if time.monotonic() > trim_at:
+                    reading.trim(connection)
+                    trim_at = time.monotonic() + TRIM_SECONDS
+                list(connection.notifies(timeout=POLL_SECONDS, stop_after=1))
+
+    def _compare_keys(self, connection: Connection) -> None:
+        """Only a warning: nodes do differ while keys are being rotated."""
+        if self._keys_compared:
+            return
+        keys = f"{self._config.admin_key} {self._config.search_key or ''}".encode()
+        for database_id, known in connection.execute("SELECT database_id, keys_digest FROM gramcart.head"):
+            digest = hashlib.scrypt(keys, salt=database_id.encode(), n=1 << 14, r=8, p=1)
+            if known != digest:
+                connection.execute("UPDATE gramcart.head SET keys_digest = %s", [digest])
+            if known not in (digest, None):
+                log.warning("This node's admin or search key differs from that of the last node to start.")
+        self._keys_compared = True

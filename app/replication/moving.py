@@ -1,0 +1,44 @@
+"""From a single node's data folder into the database."""
+
+from collections.abc import Iterator
+from contextlib import closing
+
+from app.replication import reading
+from app.replication.database import Database
+from app.replication.replica import bookmark
+from app.replication.writing import IndexWriter, load, lock_names
+from app.store.registry import Registry
+from ngram_index.errors import IndexExistsError, IndexNotFoundError
+
+
+def move_to_database(registry: Registry, url: str, *, replace: bool) -> Iterator[tuple[str, int]]:
+    """Store each index that did not come from this database, and yield its name and size.
+
+    It stays in the folder, as the node's copy. After an interruption, a second run does the rest.
+    """
+    if not registry.names():
+        raise IndexNotFoundError(f"There is no index in {registry.data}.")
+    with closing(Database(url, may_create=lambda: True)) as database:
+        with database.transaction(snapshot=True) as (connection, head):
+            ours = bookmark(head.database_id, "")
+            names = [name for name in registry.names() if not registry.get(name).bookmark.startswith(ours)]
+            taken = sorted(reading.indexes(connection).keys() & names)
+        if taken and not replace:
+            raise _taken(taken)
+        for name in names:
+            index = registry.get(name)
+            # The local transaction keeps out a server that still writes to the folder.
+            with index.transaction() as local, database.transaction() as (connection, head):
+                lock_names(connection, name)
+                if not replace and IndexWriter.find(connection, name):
+                    raise _taken([name])
+                writer = IndexWriter.open(connection, name, create=True)
+                writer.clear()
+                load(writer, index.settings, index.products())
+                writer.finish()
+                local.bookmark = bookmark(head.database_id, writer.state)
+            yield name, len(index)
+
+
+def _taken(names: list[str]) -> IndexExistsError:
+    return IndexExistsError(f"The database already has {', '.join(names)}. Give --replace to replace it.")

@@ -1,0 +1,185 @@
+"""The store of a node among several: it writes to the database, and reads what it has followed from there."""
+
+import logging
+import math
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from app.config import Config, ConfigError
+from app.errors import UnavailableError
+from app.files import LOCK_WAIT_SECONDS
+from app.replication.database import Database
+from app.replication.follower import Follower, lock_if_free
+from app.replication.replica import HeavyUpdate, Replica
+from app.replication.schema import Connection
+from app.replication.writing import IndexWriter, load, lock_names, next_version
+from app.store import Change, Store, Written
+from app.store.apart import write_apart
+from ngram_index import Index
+from ngram_index.errors import GramcartError
+
+log = logging.getLogger(__name__)
+
+WAIT_SECONDS = 5
+_PAUSE_SECONDS = 0.001
+_LOADING = "This node has not loaded the indexes from the database yet. If this lasts, its log says why."
+
+
+class ReplicatedStore(Store):
+    def __init__(self, config: Config) -> None:
+        assert config.database_url
+        super().__init__(config.data)
+        self._config = config
+        # A node that has indexes must not take a lost or mistaken database for a new one.
+        self._database = Database(config.database_url, may_create=lambda: not self.names())
+        self._replica = Replica(self.registry, self._database)
+        self._made_at = time.time()
+        self._follower: Follower | None = None
+        self._is_loading = False
+
+    def index(self, name: str) -> Index:
+        self._refuse_while_loading()
+        return super().index(name)
+
+    def write(self, name: str, changes: Sequence[Change], *, create: bool = True) -> Written:
+        with self._writing(name) as connection:
+            writer = IndexWriter.open(connection, name, create=create)
+            counts = [change.apply(writer) for change in changes]
+            version = writer.finish()
+        return Written(self._show(version), counts)
+
+    def drop(self, name: str) -> int:
+        with self._writing(name) as connection:
+            IndexWriter.open(connection, name).drop()
+            version = next_version(connection)
+        return self._show(version)
+
+    def move(self, source: str, destination: str) -> int:
+        with self._writing(source, destination) as connection:
+            writer = IndexWriter.open(connection, source)
+            if destination != source and (replaced := IndexWriter.find(connection, destination)):
+                replaced.drop()
+            writer.rename(destination)
+            version = writer.finish()
+        return self._show(version)
+
+    def copy(self, source: str, destination: str) -> int:
+        with self._writing(source, destination) as connection:
+            original = IndexWriter.open(connection, source)
+            writer = IndexWriter.open(connection, destination, create=True)
+            if destination != source:
+                writer.copy_from(original)
+            version = writer.finish()
+        return self._show(version)
+
+    def restore(self, name: str, folder: Path) -> int:
+        with Index.open(folder, auto_merge=False) as index, self._writing(name) as connection:
+            writer = IndexWriter.open(connection, name, create=True)
+            writer.clear()
+            load(writer, index.settings, index.products())
+            version = writer.finish()
+        return self._show(version)
+
+    def wait_for(self, version: int) -> None:
+        asked_at, deadline = time.time(), time.monotonic() + WAIT_SECONDS
+        while (progress := self._replica.progress.read()).version < version:
+            # Waiting holds a thread, so it ends as soon as it is known to be in vain.
+            if progress.current_at > asked_at:
+                raise UnavailableError(f"The database has no write with the version {version}.")
+            if progress.failed_at > asked_at or time.monotonic() > deadline:
+                raise UnavailableError(f"This node has not caught up with version {version} yet. Try again.")
+            time.sleep(2 * _PAUSE_SECONDS)
+
+    def unready_reason(self) -> str | None:
+        return _LOADING if self._still_loading() else super().unready_reason()
+
+    def lag(self) -> float:
+        return max(0, time.time() - (self._replica.progress.read().current_at or self._made_at))
+
+    def prepare(self, *, serving: bool) -> None:
+        if serving:
+            self._replica.states(None)
+            if self._config.admin_key is None:
+                raise ConfigError(
+                    "Nodes that share a database must share the admin key, which also signs search keys. "
+                    "Set GRAMCART_ADMIN_KEY to the same secret on each."
+                )
+            return
+        try:
+            self.catch_up()
+        except UnavailableError as error:
+            if not self._replica.progress.read().current_at:
+                raise
+            log.warning("%s The data folder may be out of date.", error)
+
+    def start(self) -> None:
+        self._is_loading = True
+        self._follower = Follower(self._config, self._database, self.catch_up)
+        self._follower.start()
+
+    def close(self) -> None:
+        if self._follower:
+            self._follower.stop()
+        self._database.close()
+        super().close()
+
+    def catch_up(self, version: float = math.inf, patience: float = math.inf) -> None:
+        """Apply all that the database has, unless another thread or process gets to `version` first."""
+        deadline = time.monotonic() + patience
+        while self._replica.progress.read().version < version:
+            with lock_if_free(self.registry.data / "locks" / "replica") as is_ours:
+                if is_ours:
+                    return self._update()
+            if time.monotonic() > deadline:
+                raise UnavailableError("It is busy loading an index.")
+            time.sleep(_PAUSE_SECONDS)
+        return None
+
+    def _update(self) -> None:
+        try:
+            try:
+                self._replica.update(light=self._follower is not None)
+            except HeavyUpdate:
+                write_apart(self._config, _update_fully)
+        except UnavailableError:
+            self._replica.progress.note_failure()
+            raise
+
+    @contextmanager
+    def _writing(self, *names: str) -> Iterator[Connection]:
+        self._refuse_while_loading()
+        with self._database.transaction() as (connection, head):
+            try:
+                self._replica.states(head.database_id)
+            except ConfigError as error:  # The operator's fault, not the caller's.
+                raise UnavailableError(str(error)) from None
+            lock_names(connection, *names)
+            yield connection
+
+    def _show(self, version: int) -> int:
+        try:
+            self.catch_up(version, LOCK_WAIT_SECONDS if self._follower else math.inf)
+        except GramcartError as error:
+            raise UnavailableError(
+                f"The write is stored, as version {version}, but this node does not show it yet. {error}"
+            ) from error
+        return version
+
+    def _still_loading(self) -> bool:
+        """A server must have caught up once since it started, or else found the database down."""
+        if self._is_loading:
+            progress = self._replica.progress.read()
+            if progress.current_at and max(progress.current_at, progress.failed_at) > self._made_at:
+                self._is_loading = False
+        return self._is_loading
+
+    def _refuse_while_loading(self) -> None:
+        if self._is_loading and self._still_loading():
+            raise UnavailableError(_LOADING)
+
+
+def _update_fully(store: ReplicatedStore) -> None:
+    """Runs in a process of its own, whose parent holds the node's lock."""
+    store._replica.update(light=False)
