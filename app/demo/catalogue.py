@@ -82,7 +82,7 @@ class _Factory:
         grade = random.random()
         lowest, highest = kind.prices
         price = lowest * (highest / lowest) ** grade
-        colors = self.choose_colors(kind, model)
+        colors = self.choose_colors(kind, model, serial)
         product = {
             "id": f"{name}-{serial}",
             "title": f"{model.brand} {self.fill(kind.title, model, grade)}",
@@ -100,16 +100,18 @@ class _Factory:
             "image": picture_url(name, colors[0]),
         }
         if random.random() < 0.15:
-            product["compare_at_price"] = _shelf_price(price * random.uniform(1.2, 1.5) + 1)
+            product["compare_at_price"] = _shelf_price(price * random.uniform(1.25, 1.5) + 1)
         if kind.color_options:
             product["variants"] = self.make_variants(name, product, colors)
             product["in_stock"] = any(variant["in_stock"] for variant in product["variants"])
         return product
 
-    def choose_colors(self, kind: _Kind, model: _Model) -> list[str]:
+    def choose_colors(self, kind: _Kind, model: _Model, serial: int) -> list[str]:
         palette = self.patterns.palettes[kind.palette]
         if kind.color_options:
-            return self.random.sample(palette, self.random.randint(2, 4))
+            pictured = palette[serial % len(palette)]  # In turn, so that a page of one kind is colourful.
+            others = [color for color in palette if color != pictured]
+            return [pictured, *self.random.sample(others, self.random.randint(1, 3))]
         return [palette[self.patterns.makers[kind.maker].brands.index(model.brand)]]
 
     def make_variants(self, name: str, product: Product, colors: Sequence[str]) -> list[Product]:
@@ -136,4 +138,5 @@ class _Factory:
 
 
 def _shelf_price(price: float) -> float:
-    return round(round(price) - 0.01, 2) if price < 100 else round(price, -1) - 1
+    step = 1 if price < 30 else 5 if price < 100 else 10 if price < 600 else 50
+    return round(step * round(price / step) - (0.01 if price < 100 else 1), 2)
