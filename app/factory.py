@@ -3,10 +3,11 @@
 from flask import Flask, request
 from werkzeug.routing import BaseConverter
 
-from app import api
+from app import api, shop
 from app.api.http import error_reply
 from app.api.shortcut import with_search_shortcut
 from app.config import Config
+from app.demo import pictures
 from app.middleware import Middleware
 from app.service import Service
 
@@ -28,6 +29,8 @@ def create_app(config: Config) -> Flask:
 
     for blueprint in api.BLUEPRINTS:
         app.register_blueprint(blueprint)
+    app.register_blueprint(shop.blueprint)
+    app.register_blueprint(pictures.blueprint)
 
     app.register_error_handler(Exception, error_reply)
     app.before_request(_name_route)

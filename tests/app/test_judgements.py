@@ -95,7 +95,7 @@ def test_the_encoding_can_be_named(read):
         ('query,id,gain\n"sofa,a,1\nbed,b,1\n', None, "Line 2: a quote"),
         (f"query,id\n{'x' * 1001},a\n", None, "Line 2: the limit"),
         ('query\tgains\nsofa\t{"a":"x"}\n', None, "Line 2: gains must be"),
-        (bytes(40), None, "binary"),
+        (b"\1\2\3\4" * 9, None, "not text"),
         (QRELS, "51 table", "judged: Line 4: the topic '52'"),
         (QRELS, "51", "topics: Line 1"),
         (QRELS, "51 a\n51 b", "two different queries"),

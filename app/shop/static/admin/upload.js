@@ -1,0 +1,71 @@
+// Importing an export file, and the account of what was read.
+
+import { call, indexPath } from "../api.js";
+import { forgetCatalogue } from "../catalogue.js";
+import { byId, fill, h } from "../dom.js";
+import { index, refresh } from "../state.js";
+import { reporting } from "./settings.js";
+
+const form = byId("upload-form");
+const zone = byId("drop-zone");
+const fields = form.elements;
+
+export function startUpload() {
+  fields.index.value = index === "demo" ? "products" : index; // A shop's products never mix with the demo's.
+  fields.file.addEventListener("change", showFileName);
+  form.addEventListener("submit", reporting(upload));
+  zone.addEventListener("dragleave", () => zone.classList.remove("over"));
+  // The whole panel takes the drop, since a near miss would make the browser leave the page for the file.
+  byId("admin").addEventListener("dragover", (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    zone.classList.add("over");
+  });
+  byId("admin").addEventListener("drop", (event) => {
+    if (!event.dataTransfer.files.length) return;
+    event.preventDefault();
+    zone.classList.remove("over");
+    fields.file.files = event.dataTransfer.files;
+    document.querySelector("[data-tool=upload]").click();
+    showFileName();
+  });
+}
+
+function showFileName() {
+  fill(byId("file-name"), fields.file.files[0]?.name ?? "Drop an export here, or choose a file");
+}
+
+function options() {
+  const given = [
+    ...fields.map.value.split("\n").map((line) => ["map", line.trim()]),
+    ...["encoding", "decimal_mark", "sheet"].map((name) => [name, fields[name].value.trim()]),
+    ["filename", fields.file.files[0].name],
+    ["skip_bad_rows", fields.skip_bad_rows.checked],
+  ];
+  return new URLSearchParams(given.filter(([, value]) => value));
+}
+
+async function upload() {
+  const [file] = fields.file.files;
+  const name = fields.index.value.trim();
+  const summary = fill(byId("upload-summary"), h("p", { class: "hint" }, `Importing ${file.name}…`));
+  fields.start.disabled = true;
+  try {
+    const reply = await call(
+      fields.replace.checked ? "PUT" : "POST",
+      indexPath(`products?${options()}`, name),
+      { body: file },
+    );
+    const visit =
+      name !== index &&
+      h("a", { class: "button", href: `?${new URLSearchParams({ index: name })}` }, `Search ${name}`);
+    fill(summary, h("h3", {}, `Imported ${file.name}`), h("pre", {}, reply.summary.lines.join("\n")), visit);
+  } catch (error) {
+    fill(summary);
+    throw error;
+  } finally {
+    fields.start.disabled = false;
+  }
+  forgetCatalogue();
+  refresh();
+}
