@@ -11,7 +11,7 @@ import msgspec
 
 from app.catalog import CatalogError, ImportSummary, ReadOptions, names, text, workbooks
 from app.catalog.decoding import decode
-from app.catalog.delimited import read_rows
+from app.catalog.delimited import QUOTED_CELL, read_rows
 from app.catalog.errors import quoted
 from app.catalog.layout import Reading
 from app.catalog.source import read_chunks
@@ -32,9 +32,9 @@ _COLUMNS = {
 # The catalogue readers find the delimiter and the sheet by the column names that they are told of.
 _MAPPING = {alias: alias for aliases in _COLUMNS.values() for alias in aliases}
 _WORDS = {"yes": 1.0, "true": 1.0, "no": 0.0, "false": 0.0}
-_GAIN = re.compile(r"[-+]?(?:[0-9]{1,9}(?:[.,][0-9]*)?|[.,][0-9]+)")
+_GAIN = re.compile(r"[-+]?(?:[0-9]{1,9}(?:[.,][0-9]*)?|[.,][0-9]+)(?:e[-+]?[0-9]{1,2})?")
 _QREL = re.compile(r"\s*(\S+)\s+\S+\s+(\S+)\s+(\S+)\s*")
-_TOPIC_LINE = re.compile(r"\s*([^\s:]+)[\s:]+(\S.*)")
+_TOPIC_LINE = re.compile(r'\s*"?([^\s:,;"]+)"?[\s:,;]+(\S.*)')
 _TOPIC_TAGS = re.compile(r"<num>\s*(?:Number:)?\s*([^\s<]+).*?<title>\s*(?:Topic:)?([^<]*)", re.I | re.S)
 
 
@@ -131,7 +131,7 @@ def _gains(cell: str, line: int) -> dict[str, float]:
 
 def _lines(content: str) -> Iterator[tuple[int, str]]:
     numbered = enumerate(content.split("\n"), 1)
-    return ((number, line) for number, line in numbered if line.strip() and not line.startswith("#"))
+    return ((n, line) for n, line in numbered if line.strip().strip(",;") and not line.startswith("#"))
 
 
 def _topics(content: str) -> dict[str, str]:
@@ -139,7 +139,9 @@ def _topics(content: str) -> dict[str, str]:
     for number, line in () if pairs else _lines(content):
         if not (topic := _TOPIC_LINE.match(line)):
             raise JudgementsError(f"Line {number} is not a topic's id followed by its query.")
-        pairs.append(topic.groups())
+        id, query = topic[1], topic[2].strip()
+        is_quoted = re.fullmatch(QUOTED_CELL, query)
+        pairs.append((id, query[1:-1].replace('""', '"') if is_quoted else query))
     queries: dict[str, str] = {}
     for id, query in pairs:
         if queries.setdefault(_topic_key(id), query) != query:

@@ -25,7 +25,7 @@ def read(tmp_path):
     [
         CSV,
         CSV.replace("\n", "\r\n").encode("utf-8-sig"),
-        CSV.encode("utf-16"),
+        CSV.replace("2.5", "2.50E+00").encode("utf-16"),
         CSV.encode("cp1252"),
         CSV.encode().decode("cp1252"),
         gzip.compress(CSV.encode(), mtime=0),
@@ -54,10 +54,11 @@ def test_a_workbook(tmp_path):
     [
         '51\tcafé table, round\n52\t3/4" pipe\n53\tnever judged\n',
         '51:café table, round\r\n52 3/4" pipe'.encode("utf-16"),
+        'id,query\n"51","café table, round"\n,\n52,"3/4"" pipe"\n',
         "<top>\n<num> Number: 051\n<title> Topic: café table,\nround\n<desc> Not this.\n</top>\n"
         '<top><num>52</num><title>3/4" pipe</title></top>',
     ],
-    ids=["tabs", "colons", "tags"],
+    ids=["tabs", "colons", "csv", "tags"],
 )
 def test_qrels_with_topics(read, topics):
     assert read(QRELS, topics)[0] == JUDGED

@@ -38,7 +38,9 @@ function card(hit, state, hasPicture) {
     ),
     badges(hit, product),
     matchElsewhere(hit),
-    hit.missing?.length > 0 && h("p", { class: "hint" }, "Missing: ", h("s", {}, hit.missing.join(" "))),
+    !hit.by_meaning &&
+      hit.missing?.length > 0 &&
+      h("p", { class: "hint" }, "Missing: ", h("s", {}, hit.missing.join(" "))),
     h("div", { class: "line" }, parts.ratingLine(product), frame && colorChoices(hit.product, frame)),
     h("div", { class: "line last" }, parts.priceTag(product), why),
     merchandising(hit, state),
@@ -51,6 +53,7 @@ function badges(hit, product) {
     "p",
     { class: "badges" },
     hit.pinned && h("span", {}, "Featured"),
+    hit.by_meaning && h("span", {}, "Related"),
     product.in_stock === false && h("span", {}, "Sold out"),
     percent > 0 && h("span", { class: "sale" }, `${percent}% off`),
   );

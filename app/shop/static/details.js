@@ -83,6 +83,7 @@ function explanation(hit, state) {
     "section",
     { class: "explanation" },
     h("h3", {}, "Why this result?"),
+    hit.by_meaning && h("p", { class: "hint" }, "It was found by meaning, not by its words."),
     hit.pinned && h("p", { class: "hint" }, "The shop pinned it for this search."),
     state.sort &&
       h("p", { class: "hint" }, "Your choice of sorting set its place; this is how well it matches."),
