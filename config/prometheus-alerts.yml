@@ -58,3 +58,12 @@ groups:
         for: 5m
         labels: {severity: warning}
         annotations: {summary: "{{ $labels.instance }} lacks room to rewrite its largest index."}
+
+  # Only nodes that have a database URL report this metric.
+  - name: gramcart-replication
+    rules:
+      - alert: GramcartReplicationLag
+        expr: gramcart_replication_lag_seconds > 60
+        for: 3m
+        labels: {severity: critical}
+        annotations: {summary: "{{ $labels.instance }} is {{ $value | humanizeDuration }} behind the database, or cannot reach it."}
