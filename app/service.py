@@ -54,7 +54,10 @@ class Service:
         """Apply the rate limit and check the key. Call it once for each request."""
         if self._rate_limit and not self.keys.is_admin(key):
             self._rate_limit.count(self.client(environ))
-        return self.keys.check(key, index=index, admin=admin)
+        access = self.keys.check(key, index=index, admin=admin)
+        if admin:
+            self.store.refresh(to_write=environ.get("REQUEST_METHOD") not in ("GET", "HEAD"))
+        return access
 
     def client(self, environ: WSGIEnvironment) -> str:
         """The caller's address. Only what trusted proxies appended to X-Forwarded-For is believed."""

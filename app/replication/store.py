@@ -4,7 +4,7 @@ import logging
 import math
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from app.config import Config, ConfigError
@@ -18,7 +18,7 @@ from app.replication.writing import IndexWriter, load, lock_names, next_version
 from app.store import Change, Store, Written
 from app.store.apart import write_apart
 from ngram_index import Index
-from ngram_index.errors import GramcartError
+from ngram_index.errors import GramcartError, InvalidInputError
 
 log = logging.getLogger(__name__)
 
@@ -92,6 +92,22 @@ class ReplicatedStore(Store):
                 raise UnavailableError(f"This node has not caught up with version {version} yet. Try again.")
             time.sleep(2 * _PAUSE_SECONDS)
 
+    def refresh(self, *, to_write: bool) -> None:
+        self._refuse_while_loading()
+        if self._replica.progress.read().failed_at and not to_write:
+            return
+        try:
+            with self._database.transaction() as (_, head):
+                pass
+        except GramcartError:  # A read goes on without the database, and a write will say what is wrong.
+            return
+        if to_write:
+            with _not_the_callers_fault():
+                self.catch_up(head.version, LOCK_WAIT_SECONDS)
+        else:
+            with suppress(UnavailableError):
+                self.wait_for(head.version)
+
     def unready_reason(self) -> str | None:
         return _LOADING if self._still_loading() else super().unready_reason()
 
@@ -133,7 +149,7 @@ class ReplicatedStore(Store):
                 if is_ours:
                     return self._update()
             if time.monotonic() > deadline:
-                raise UnavailableError("It is busy loading an index.")
+                raise UnavailableError("This node is busy loading an index.")
             time.sleep(_PAUSE_SECONDS)
         return None
 
@@ -151,10 +167,8 @@ class ReplicatedStore(Store):
     def _writing(self, *names: str) -> Iterator[Connection]:
         self._refuse_while_loading()
         with self._database.transaction() as (connection, head):
-            try:
+            with _not_the_callers_fault():
                 self._replica.states(head.database_id)
-            except ConfigError as error:  # The operator's fault, not the caller's.
-                raise UnavailableError(str(error)) from None
             lock_names(connection, *names)
             yield connection
 
@@ -178,6 +192,14 @@ class ReplicatedStore(Store):
     def _refuse_while_loading(self) -> None:
         if self._is_loading and self._still_loading():
             raise UnavailableError(_LOADING)
+
+
+@contextmanager
+def _not_the_callers_fault() -> Iterator[None]:
+    try:
+        yield
+    except InvalidInputError as error:
+        raise UnavailableError(str(error)) from None
 
 
 def _update_fully(store: ReplicatedStore) -> None:

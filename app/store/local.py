@@ -69,6 +69,9 @@ class Store:
     def wait_for(self, version: int) -> None:
         """Return once reads show the write that was answered with this version, as here they always do."""
 
+    def refresh(self, *, to_write: bool) -> None:
+        """Called before an admin's request, which should find every write that was acknowledged before it."""
+
     def unready_reason(self) -> str | None:
         """Why this node should get no traffic yet. Asking opens every index."""
         try:

@@ -96,6 +96,10 @@ def test_three_nodes_agree_after_a_kill_and_a_database_crash(start_server, postg
             assert node.shopper.get(search).json()["total"] == 1
             assert node.shopper.get(search, headers={"Authorization": f"Bearer {key}"}).json()["total"] == 0
 
+        for n, node in enumerate(nodes):
+            assert node.admin.patch(f"{SHOP}/products/1", json={"stock": n}).ok
+            assert nodes[n - 1].admin.get(f"{SHOP}/products/1").json()["stock"] == n
+
         writers = Writers(nodes)
         running = [pool.submit(writers.run, seed) for seed in range(4)]
         try:
@@ -110,6 +114,7 @@ def test_three_nodes_agree_after_a_kill_and_a_database_crash(start_server, postg
                 assert (refused.status_code, refused.headers["Retry-After"]) == (503, "1")
                 assert node.shopper.get(f"{SHOP}/search?q=anvil").json()["total"] == 1
                 assert node.shopper.get("/ready").ok
+                assert node.admin.get(f"{SHOP}/products/1").ok
             wait_until(lambda: lag(nodes[0]) > 1.5)
             postgres.start()
             wait_until(lambda: lag(nodes[0]) < 1.5)

@@ -171,6 +171,13 @@ def test_a_backup_is_restored_on_every_node(node, tmp_path):
     assert contents(other) == before
 
 
+def test_a_write_request_starts_from_the_newest_state(node):
+    behind = node()
+    node().write("shop", [Upsert([product(1)])])
+    behind.refresh(to_write=True)
+    assert behind.index("shop").get("1")
+
+
 def test_waiting_for_a_version_is_bounded(node, monkeypatch):
     monkeypatch.setattr("app.replication.store.WAIT_SECONDS", 0.05)
     version, behind = node().write("shop", []).version, node()
