@@ -1,13 +1,14 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+WIDGETS := tests/browser/instantsearch
 
 .PHONY: serve test lint loadtest
 
 serve: $(VENV)/.runtime
 	$(BIN)/gramcart serve --demo
 
-test: $(VENV)/.dev
+test: $(VENV)/.dev $(if $(shell command -v npm),$(WIDGETS)/node_modules)
 	$(BIN)/pytest
 
 lint: $(VENV)/.dev
@@ -29,3 +30,7 @@ $(VENV)/.runtime: pyproject.toml | $(BIN)/pip
 $(VENV)/.dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
 	@touch $@ $(VENV)/.runtime
+
+$(WIDGETS)/node_modules: $(WIDGETS)/package.json
+	cd $(WIDGETS) && npm install --no-package-lock --ignore-scripts --no-audit --no-fund
+	@touch $@

@@ -3,7 +3,7 @@
 from flask import Flask, request
 from werkzeug.routing import BaseConverter
 
-from app import api, shop
+from app import algolia, api, shop
 from app.api.http import error_reply
 from app.api.shortcut import with_search_shortcut
 from app.config import Config
@@ -29,6 +29,7 @@ def create_app(config: Config) -> Flask:
 
     for blueprint in api.BLUEPRINTS:
         app.register_blueprint(blueprint)
+    app.register_blueprint(algolia.blueprint)
     app.register_blueprint(shop.blueprint)
     app.register_blueprint(pictures.blueprint)
 

@@ -1,0 +1,99 @@
+"""The parameters of a search, and the settings of an index, as Algolia's clients send them."""
+
+from typing import Annotated, Any, Literal, TypeAlias
+from urllib.parse import parse_qsl
+
+import msgspec
+from msgspec import Meta, Struct
+
+from app.algolia.routing import Json, convert
+from app.errors import BadRequestError
+from ngram_index import limits
+
+Count: TypeAlias = Annotated[int, Meta(ge=0, le=1 << 53)]
+Markup: TypeAlias = Annotated[str, Meta(max_length=200)]
+Name: TypeAlias = Annotated[str, Meta(max_length=limits.MAX_QUERY_LENGTH)]
+Names: TypeAlias = Annotated[list[Name], Meta(max_length=500)]
+Conditions: TypeAlias = str | list[str | list[str]]
+
+_NAME_LISTS = ("facets", "attributesToRetrieve", "attributesToHighlight", "attributesToSnippet")
+_CONDITIONS = ("facetFilters", "numericFilters", "tagFilters")
+# To ignore one of these would be to answer another question.
+_REFUSED = ("aroundLatLng", "aroundLatLngViaIP", "insideBoundingBox", "insidePolygon", "similarQuery")
+
+
+class Defaults(Struct, rename="camel"):
+    """What an index's settings may give, and a search may override."""
+
+    hits_per_page: Count = 20
+    max_values_per_facet: Count = 100
+    max_facet_hits: Count = 10
+    attributes_to_retrieve: Names = msgspec.field(default_factory=lambda: ["*"])
+    attributes_to_highlight: Names | None = None
+    attributes_to_snippet: Names = []
+    highlight_pre_tag: Markup = "<em>"
+    highlight_post_tag: Markup = "</em>"
+    snippet_ellipsis_text: Markup = "…"
+    remove_words_if_no_results: Literal["none", "lastWords", "firstWords", "allOptional"] | None = None
+    rendering_content: Json = {}
+
+
+class IndexSettings(Defaults, rename="camel"):
+    searchable_attributes: Names = []
+    attributes_for_faceting: Names = []
+    unretrievable_attributes: Names = []
+    ranking: Names = []
+    custom_ranking: Names = []
+    replicas: Names = []
+    typo_tolerance: bool | Literal["true", "false", "min", "strict"] = True
+    disable_typo_tolerance_on_attributes: Names = []
+    index_languages: Names = []
+    query_languages: Names = []
+    pagination_limited_to: Count = 1000
+
+
+class Params(Defaults, rename="camel"):
+    query: str = ""
+    page: Count = 0
+    offset: Count | None = None
+    length: Count | None = None
+    filters: str = ""
+    facet_filters: Conditions = []
+    numeric_filters: Conditions = []
+    tag_filters: Conditions = []
+    facets: Names = []
+    facet_query: str = ""
+    analytics: bool = True
+
+
+_DEFAULTS = Defaults.__struct_encode_fields__
+
+
+def flatten(request: Json) -> Json:
+    """Parameters come beside `indexName`, or in `params` as an object or a query string."""
+    inner = request.get("params") or {}
+    if isinstance(inner, str):
+        inner = dict(parse_qsl(inner, keep_blank_values=True))
+    merged = {**convert(inner, Json, "params"), **request}
+    return {name: value for name, value in merged.items() if value is not None and name != "params"}
+
+
+def read_params(given: Json, settings: Json) -> Params:
+    """`given` is flat. `settings` are the index's, in Algolia's terms."""
+    for name in _REFUSED:
+        if given.get(name) not in (None, False, "false", "", []):
+            raise BadRequestError(f"Gramcart does not support the parameter {name}.")
+    merged = {name: settings[name] for name in _DEFAULTS if name in settings} | given
+    for name in (*_NAME_LISTS, *_CONDITIONS):
+        if isinstance(text := merged.get(name), str):
+            merged[name] = _listed(name, text)
+    return convert(merged, Params, "search parameters")
+
+
+def _listed(name: str, text: str) -> Any:
+    if text.lstrip().startswith("["):
+        try:
+            return msgspec.json.decode(text)
+        except (msgspec.DecodeError, RecursionError):
+            raise BadRequestError(f"{name} is not a valid JSON list.") from None
+    return text if name in _CONDITIONS else [part.strip() for part in text.split(",") if part.strip()]

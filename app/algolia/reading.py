@@ -1,0 +1,103 @@
+"""The routes that fetch records by id, or all of them."""
+
+import base64
+from typing import Annotated
+
+import msgspec
+from flask import request
+from msgspec import Meta, Struct, field
+
+from app.algolia.filters import read_filters
+from app.algolia.params import Count, Names, flatten, read_params
+from app.algolia.records import retrieve, to_record
+from app.algolia.routing import Json, body, route
+from app.algolia.targets import Target, find
+from app.api.endpoint import Call
+from app.errors import BadRequestError
+from app.store.changes import no_such_product
+from ngram_index import limits
+from ngram_index.filters import Equals
+
+
+class Wanted(Struct, rename="camel"):
+    index_name: str
+    id: str | int = field(name="objectID")
+    attributes_to_retrieve: Names | None = None
+
+
+class WantedList(Struct):
+    requests: Annotated[list[Wanted], Meta(max_length=limits.MAX_LOOKUPS)]
+
+
+class Cursor(Struct):
+    """It carries the parameters too, as some clients send nothing else with it."""
+
+    given: Json
+    seen: Count = 0
+    after: str | None = None
+
+
+@route("GET /1/indexes/<name>/<id>", admin=False)
+def get_object(call: Call, name: str, id: str) -> Json:
+    params = read_params({"attributesToRetrieve": request.args.get("attributesToRetrieve") or "*"}, {})
+    if record := _record(call, find(call, name), id, params.attributes_to_retrieve):
+        return record
+    raise no_such_product(id)
+
+
+@route("POST /1/indexes/*/objects", admin=False)
+def get_objects(call: Call) -> Json:
+    wanted = body(call, WantedList).requests
+    targets = {name: find(call, name) for name in dict.fromkeys(each.index_name for each in wanted)}
+    return {
+        "results": [_record(call, targets[w.index_name], str(w.id), w.attributes_to_retrieve) for w in wanted]
+    }
+
+
+def _record(call: Call, target: Target, id: str, attributes: list[str] | None) -> Json | None:
+    """A search key gets what a search for the id would show it."""
+    if call.access.admin:
+        product = target.index.get(id)
+    else:
+        hits = target.index.search("", limit=1, filter=Equals("id", id), scope=target.scope(call)).hits
+        product = hits[0].product if hits else None
+    return product and retrieve(to_record(product), attributes or ["*"])
+
+
+@route("POST /1/indexes/<name>/browse")
+def browse(call: Call, name: str) -> Json:
+    """Whole records, so that what is browsed can be saved again."""
+    target, given = find(call, name), flatten(body(call, Json))
+    cursor = _decode(given["cursor"]) if given.get("cursor") else Cursor(given)
+    params = read_params(cursor.given, {"hitsPerPage": limits.MAX_PAGE_SIZE})
+    index, tree = target.index, target.filter(read_filters(params))
+    size = min(params.hits_per_page, limits.MAX_PAGE_SIZE) or limits.MAX_PAGE_SIZE
+    if params.query or tree or target.sort:
+        found = index.search(
+            params.query, limit=size, offset=cursor.seen, filter=tree, sort=target.sort, match="all"
+        )
+        total, products = found.total or 0, list(filter(None, (index.get(hit.id) for hit in found.hits)))
+        following = Cursor(cursor.given, cursor.seen + size) if cursor.seen + size < total else None
+    else:
+        total, products = len(index), index.page(cursor.after, size + 1)
+        following = (
+            Cursor(cursor.given, cursor.seen + size, products[size - 1]["id"]) if products[size:] else None
+        )
+    reply = {
+        "hits": [retrieve(to_record(product), params.attributes_to_retrieve) for product in products[:size]],
+        "nbHits": total,
+        "page": cursor.seen // size,
+        "nbPages": -(-total // size),
+        "hitsPerPage": size,
+        "query": params.query,
+    }
+    if following:
+        reply["cursor"] = base64.urlsafe_b64encode(msgspec.json.encode(following)).decode()
+    return reply
+
+
+def _decode(cursor: object) -> Cursor:
+    try:
+        return msgspec.json.decode(base64.urlsafe_b64decode(str(cursor)), type=Cursor)
+    except (ValueError, msgspec.DecodeError, RecursionError):
+        raise BadRequestError("The cursor is not one that browsing gave.") from None

@@ -1,0 +1,152 @@
+"""The routes that change records. Each is a batch of one or more actions, made all or none."""
+
+import secrets
+from collections.abc import Sequence
+from functools import partial
+from itertools import groupby
+from typing import Literal
+
+from flask import request
+from msgspec import Struct
+
+from app.algolia.filters import read_filters
+from app.algolia.indexes import drop
+from app.algolia.params import flatten, read_params
+from app.algolia.records import object_id, to_product
+from app.algolia.routing import Json, body, convert, route, task
+from app.algolia.settings import fitted, initial
+from app.algolia.targets import check_writable, find, settings_of, write
+from app.algolia.updates import partial_update
+from app.api.endpoint import Call
+from app.errors import BadRequestError
+from app.store import Change, Clear, Configure, Delete, Upsert
+from ngram_index import Query, Settings, limits
+
+_SAVES = ("addObject", "updateObject")
+
+
+class Action(Struct, rename="camel"):
+    action: Literal[
+        "addObject",
+        "updateObject",
+        "partialUpdateObject",
+        "partialUpdateObjectNoCreate",
+        "deleteObject",
+        "delete",
+        "clear",
+    ]
+    body: Json = {}
+    index_name: str = ""
+
+
+class Batch(Struct):
+    requests: list[Action]
+
+
+@route("POST /1/indexes/<name>/batch")
+def batch(call: Call, name: str) -> Json:
+    actions = body(call, Batch).requests
+    ids = _identify(actions)
+    return {"taskID": _run(call, name, actions), "objectIDs": ids}
+
+
+@route("POST /1/indexes/*/batch")
+def batch_across_indexes(call: Call) -> Json:
+    actions = body(call, Batch).requests
+    ids = _identify(actions)
+    by_index: dict[str, list[Action]] = {}
+    for action in actions:
+        by_index.setdefault(action.index_name, []).append(action)
+    for name in by_index:
+        check_writable(call.service.store, name)
+    return {"taskID": {name: _run(call, name, own) for name, own in by_index.items()}, "objectIDs": ids}
+
+
+@route("POST /1/indexes/<name>")
+def save_object(call: Call, name: str) -> Json:
+    return _run_one(call, name, Action("addObject", body(call, Json)), "createdAt")
+
+
+@route("PUT /1/indexes/<name>/<id>")
+def replace_object(call: Call, name: str, id: str) -> Json:
+    return _run_one(call, name, Action("updateObject", {**body(call, Json), "objectID": id}))
+
+
+@route("POST /1/indexes/<name>/<id>/partial")
+def update_object(call: Call, name: str, id: str) -> Json:
+    create = convert(request.args.get("createIfNotExists", True), bool, "createIfNotExists")
+    record = {**body(call, Json), "objectID": id}
+    return _run_one(
+        call, name, Action("partialUpdateObject" if create else "partialUpdateObjectNoCreate", record)
+    )
+
+
+@route("DELETE /1/indexes/<name>/<id>")
+def delete_object(call: Call, name: str, id: str) -> Json:
+    return _run_one(call, name, Action("deleteObject", {"objectID": id}), "deletedAt")
+
+
+@route("POST /1/indexes/<name>/clear")
+def clear_objects(call: Call, name: str) -> Json:
+    return task(write(call, name, [Clear()]))
+
+
+@route("POST /1/indexes/<name>/deleteByQuery")
+def delete_by(call: Call, name: str) -> Json:
+    params, target = read_params(flatten(body(call, Json)), {}), find(call, name)
+    if params.query or not (tree := read_filters(params)):
+        raise BadRequestError(
+            "deleteBy takes filters, and no query. To delete every record, clear the index."
+        )
+    if target.primary != name:
+        raise BadRequestError(f"{name!r} only shows the index {target.primary!r}. Delete from that one.")
+    tree, size = target.strict_filter(tree), limits.MAX_PAGE_SIZE
+    total = target.index.search("", limit=0, filter=tree).total or 0
+    pages = target.index.search_many(
+        [Query(limit=size, offset=n, filter=tree) for n in range(0, total, size)]
+    )
+    return task(write(call, name, [Delete([hit.id for page in pages for hit in page.hits])]))
+
+
+def _run_one(call: Call, name: str, action: Action, event: str = "updatedAt") -> Json:
+    (id,) = _identify([action])
+    return {**task(_run(call, name, [action]), event), "objectID": id}
+
+
+def _identify(actions: Sequence[Action]) -> list[str]:
+    """Settle each record's objectID, making one up for a new record that has none."""
+    ids = []
+    for n, action in enumerate(actions):
+        if action.action not in ("clear", "delete"):
+            given = action.body.get("objectID")
+            if given is None and action.action != "addObject":
+                raise BadRequestError(f"Request {n} ({action.action}) needs an objectID in its body.")
+            action.body["objectID"] = id = secrets.token_hex(10) if given is None else object_id(given)
+            ids.append(id)
+    return ids
+
+
+def _run(call: Call, name: str, actions: Sequence[Action]) -> int:
+    if actions and actions[-1].action == "delete":
+        return drop(call, name)
+    changes: list[Change] = []
+    settings = settings_of(call.service.store, name)
+    for kind, group in groupby(actions, lambda each: each.action):
+        records = [each.body for each in group]
+        if kind in _SAVES:
+            products = [to_product(record["objectID"], record) for record in records]
+            if (fitting := fitted(settings, products)) != settings:
+                changes.append(Configure(partial(fitted, products=products)))
+                settings = fitting
+            changes.append(Upsert(products))
+        elif kind == "deleteObject":
+            changes.append(Delete([record["objectID"] for record in records]))
+        elif kind == "clear":
+            changes.append(Clear())
+        elif kind == "delete":  # The actions after it create the index again.
+            changes += [Clear(), Configure(lambda _: initial(Settings()))]
+            settings = initial(Settings())
+        else:
+            create = kind == "partialUpdateObject"
+            changes += [partial_update(record["objectID"], record, create=create) for record in records]
+    return write(call, name, changes)
