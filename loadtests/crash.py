@@ -15,7 +15,8 @@ import requests
 from loadtests.server import ADMIN_KEY, GRAMCART, Client, Server, environment, is_alive, wait_until
 
 WORDS = ("cordless", "drill", "walnut", "desk", "linen", "shirt", "steel", "kettle", "trail", "shoe", "lamp")
-VICTIMS = ("all", "all, while merging", "a worker", "the merger", "the master")
+SURVIVED = ("a worker", "the merger")
+VICTIMS = ("all", "all, while merging", *SURVIVED, "the master")
 PRODUCTS_EACH = 900
 
 
@@ -83,19 +84,27 @@ def crash_rounds(data, rounds, seed=1, report=lambda line: None):
     rng, victims = random.Random(seed), Counter()
     writers = [Writer(name, "products", seed) for name in ("alpha", "bravo", "charlie")]
     writers.append(Writer("delta", "replaced", seed, replaces=True))
-    for number in range(rounds + 1):
+    while True:
         with Server(data, "--no-access-log") as server:
-            for writer in writers:
-                writer.verify(server.admin)
-            if number < rounds:
-                victim = _crash_during_writes(server, writers, VICTIMS[number % len(VICTIMS)], rng)
+            _verify(server, writers)
+            if victims.total() == rounds:
+                break
+            # A server that has lost a worker or its merger must go on without a restart.
+            while victims.total() < rounds and server.process.poll() is None:
+                victim = _crash_during_writes(server, writers, VICTIMS[victims.total() % len(VICTIMS)], rng)
                 victims[victim] += 1
-                report(
-                    f"Round {number + 1}: killed {victim}; {sum(w.writes for w in writers):,} writes so far"
-                )
+                report(f"Round {victims.total()}: killed {victim}")
+                if victim in SURVIVED:
+                    _verify(server, writers)
     check = subprocess.run([*GRAMCART, "check", "--data", data], env=environment(), capture_output=True)
     assert check.returncode == 0, check.stdout + check.stderr
     return sum(writer.writes for writer in writers), victims
+
+
+def _verify(server, writers):
+    for writer in writers:
+        with Client(server.url, ADMIN_KEY) as client:
+            writer.verify(client)
 
 
 def _crash_during_writes(server, writers, victim, rng):
@@ -117,8 +126,9 @@ def _crash_during_writes(server, writers, victim, rng):
         stop.set()
         for thread in threads:
             thread.join()
-    server.kill()
-    wait_until(lambda: not any(map(is_alive, (*workers, merger))))  # Orphans must end by themselves.
+    if victim not in SURVIVED:
+        server.process.wait()
+        wait_until(lambda: not any(map(is_alive, (*workers, merger))))  # Orphans must end by themselves.
     return victim
 
 

@@ -1,6 +1,5 @@
 """One declaration per route, from which come its key check, its validation and its OpenAPI entry."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -132,7 +131,7 @@ def _convert(given: Any, shape: Any, *, strict: bool) -> Any:
         if isinstance(kind := types.get(place), inspect.LiteralType):
             problem = f"it cannot be {given[place]!r}. Choose from: {', '.join(map(str, kind.values))}"
         elif not strict and place in given:
-            problem = re.sub(r", got `str`$", f", got {given[place]!r}", problem)
+            problem = problem.replace(", got `str`", f", got {given[place]!r}")
     raise BadRequestError(f"Invalid {place or 'request'}: {problem[0].lower()}{problem[1:]}.")
 
 

@@ -6,6 +6,7 @@ all the memory that it needed at its peak.
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import threading
@@ -56,6 +57,7 @@ def _main() -> None:
     answer = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     os.nice(5)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     config, write, args = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with answer, closing(open_store(config)) as store:

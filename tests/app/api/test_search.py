@@ -48,6 +48,7 @@ def test_blank_parameters_and_cache_busters_are_passed_over(shopper):
     ("query", "message"),
     [
         ("limit=ten", "Invalid limit: expected `int`, got 'ten'"),
+        ("limit=%5Cx%00", r"got '\\x\x00'"),
         ("limit=1001", "limit: expected `int` <= 1000"),
         ("offset=-1", "offset"),
         ("limt=5", "Did you mean 'limit'?"),

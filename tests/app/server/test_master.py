@@ -1,5 +1,6 @@
 import json
 import re
+import resource
 import signal
 import socket
 from concurrent.futures import ThreadPoolExecutor
@@ -57,6 +58,25 @@ def test_searches_go_on_while_writers_wait(server):
                 assert fresh(server, "GET", path).ok
             assert not any(write.done() for write in writes)
         assert all(write.result().ok for write in writes)
+
+
+@pytest.mark.parametrize("count", [1000, 10_000], ids=["the segment", "the upload"])
+def test_a_disk_that_takes_no_more_refuses_writes_and_loses_nothing(server, products, count):
+    nails = [{"id": f"n{n}", "title": f"Nail {n * 7919}"} for n in range(count)]
+    server.admin.put("/indexes/full/products", json=products)
+    _, workers, _ = server.roles()
+    soft, hard = workers[0].rlimit(resource.RLIMIT_FSIZE)
+    try:
+        for worker in workers:
+            worker.rlimit(resource.RLIMIT_FSIZE, (1 << 16, hard))
+        refused = server.admin.put("/indexes/full/products", json=nails)
+        assert (refused.status_code, refused.json()["error"]["code"]) == (503, "storage_failed")
+        assert server.shopper.get("/indexes/full/search").json()["total"] == len(products)
+    finally:
+        for worker in workers:
+            worker.rlimit(resource.RLIMIT_FSIZE, (soft, hard))
+    assert server.admin.put("/indexes/full/products", json=nails).json()["upserted"] == count
+    server.admin.delete("/indexes/full")
 
 
 def test_the_log_is_json_with_request_ids_and_no_keys(server):
