@@ -71,16 +71,19 @@ class Highlighter:
         return {"value": before + marked["value"] + after, "matchLevel": marked["matchLevel"]}
 
     def _matched_words(self, text: str, spans: Spans) -> list[str]:
-        """The engine says where the query matched, not with which word, so take the likeliest."""
+        """The engine says where the query matched, but not with which of its words."""
         matched: set[str] = set()
         for start, end in spans:
             if (marked := text[start:end]) not in self._meant:
-                folded = "".join(words_of(marked))
-                self._meant[marked] = [word for word in self._typed if word in folded] or get_close_matches(
-                    folded, self._typed, n=1, cutoff=0
-                )
+                self._meant[marked] = self._likeliest(words_of(marked))
             matched.update(self._meant[marked])
         return [word for word in self._typed if word in matched]
+
+    def _likeliest(self, marked: Sequence[str]) -> list[str]:
+        joined, typed = "".join(marked), self._typed
+        same = [word for word in typed if word in marked]
+        split = [word for pair in pairwise(typed) if "".join(pair) == joined for word in pair]
+        return same or split or get_close_matches(joined, typed, n=1, cutoff=0)
 
 
 def tagged(text: str, spans: Spans, params: Params) -> str:

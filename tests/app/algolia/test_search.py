@@ -74,6 +74,13 @@ def test_highlights_mirror_the_record_and_leave_text_as_it_is(tools, search):
     assert {name: each["matchLevel"] for name, each in hit["_highlightResult"].items()} == {"name": "full"}
 
 
+def test_matched_words_are_those_that_were_typed(client, name, search):
+    client.save_objects(name, [{"name": "USB-C Charger Powerbank"}])
+    for query in ("usb c chager", "power bank", "usb charg"):
+        marked = search(name, query=query)["hits"][0]["_highlightResult"]["name"]
+        assert (marked["matchedWords"], marked["matchLevel"]) == (query.split(), "full")
+
+
 def test_snippets_surround_the_first_match(client, name, search):
     client.save_objects(
         name, [{"name": "Big tea pot", "about": {"text": "😀 one two three kettle four five six"}}]
