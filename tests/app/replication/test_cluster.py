@@ -75,6 +75,29 @@ def kill_mid_batch(node, url):
         assert isinstance(doomed.exception(), requests.ConnectionError)
 
 
+def check_algolia_writes(nodes):
+    """The steps of replace_all_objects, each on another node than the last."""
+    a, b, c = (node.admin for node in nodes)
+    record = {"objectID": "1", "name": "Anvil", "stock": 1}
+    increment = {"stock": {"_operation": "Increment", "value": 2}}
+    replies = [
+        a.put("/1/indexes/live/settings", json={"hitsPerPage": 7}),
+        b.post(
+            "/1/indexes/live/operation",
+            json={"operation": "copy", "destination": "tmp", "scope": ["settings"]},
+        ),
+        c.post("/1/indexes/tmp/batch", json={"requests": [{"action": "addObject", "body": record}]}),
+        a.post("/1/indexes/tmp/1/partial", json=increment),
+        b.post("/1/indexes/tmp/operation", json={"operation": "move", "destination": "live"}),
+    ]
+    assert all(reply.ok for reply in replies)
+    task = f"/1/indexes/tmp/task/{replies[-1].json()['taskID']}"
+    wait_until(lambda: c.get(task).json()["status"] == "published")
+    found = c.post("/1/indexes/live/query", json={"query": "anvil"}).json()
+    assert (found["hitsPerPage"], found["hits"][0]["stock"]) == (7, 3)
+    assert a.delete("/1/indexes/live").ok
+
+
 def lag(node):
     (line,) = (line for line in node.shopper.get("/metrics").text.splitlines() if line.startswith(LAG))
     return float(line.split()[1])
@@ -99,6 +122,8 @@ def test_three_nodes_agree_after_a_kill_and_a_database_crash(start_server, postg
         for n, node in enumerate(nodes):
             assert node.admin.patch(f"{SHOP}/products/1", json={"stock": n}).ok
             assert nodes[n - 1].admin.get(f"{SHOP}/products/1").json()["stock"] == n
+
+        check_algolia_writes(nodes)
 
         writers = Writers(nodes)
         running = [pool.submit(writers.run, seed) for seed in range(4)]
