@@ -11,17 +11,18 @@ from ngram_index.matching.expansion import Expansion
 from ngram_index.matching.matcher import Matcher, Matches
 from ngram_index.matching.newest import newest_complete
 from ngram_index.matching.parsing import parse
+from ngram_index.matching.planes import Plan
 from ngram_index.primitives import bitsets
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK
 from ngram_index.primitives.compiling import Array
 from ngram_index.query import Query
-from ngram_index.ranking.gram_scores import GramQuery, gram_scores, weigh
+from ngram_index.ranking.gram_scores import TF_IDF, B, GramQuery, gram_scores, weigh
 from ngram_index.ranking.gram_search import best_by_grams
 from ngram_index.ranking.ranker import Ranked, Ranker
 from ngram_index.ranking.rules import NO_EFFECTS, effects_for
 from ngram_index.ranking.stop_grams import searched_grams
 from ngram_index.results import corrections
-from ngram_index.results.hits import Hit, HitContext, SearchResult
+from ngram_index.results.hits import Hit, Page, SearchResult
 
 
 class Found(NamedTuple):
@@ -49,7 +50,9 @@ class Search:
         self._grams: GramQuery | None = None
         if self._typed.words and not self._by_words:
             corpus, grams = self._corpus, searched_grams(self._corpus, self._typed)
-            self._grams = weigh(corpus.grams, grams, corpus.size, corpus.mean_grams, query.ranking == "bm25")
+            self._grams = weigh(
+                corpus.grams, grams, corpus.size, corpus.mean_grams, B if query.ranking == "bm25" else TF_IDF
+            )
         self._effects = effects_for(self._corpus, self.expansion)
         if self._grams is not None:
             self._effects = NO_EFFECTS._replace(hidden=self._effects.hidden)
@@ -63,6 +66,9 @@ class Search:
         if self._matches is None:
             self._matches = self._matcher.match(self.expansion(), self._allowed, self._first_query.match)
         return self._matches
+
+    def plan(self) -> Plan:
+        return self._matches.plan if self._matches else self._matcher.plan(self.expansion().alternatives)
 
     def ranker(self) -> Ranker:
         if self._ranker is None:
@@ -90,7 +96,15 @@ class Search:
             page = _with_pins(ranked, pins) if pins else ranked
             page = Ranked(page.scores[query.offset : end], page.addresses[query.offset : end])
 
-        context = HitContext(corpus, self.expansion, found.selection, self._sure_to_be_complete(found), sort)
+        context = Page(
+            corpus,
+            page.addresses,
+            self.expansion,
+            self.plan,
+            found.selection.rows,
+            self._sure_to_be_complete(found),
+            sort,
+        )
         hits = [Hit(context, address, score) for score, address in zip(*page, strict=True)]
         if pins:
             for hit, address in zip(hits, page.addresses, strict=True):
@@ -128,8 +142,7 @@ class Search:
             and query.match == "all"
             and not (query.count or query.facets or query.explain)
         ):
-            terms, alternatives = self._matcher.pack(self.expansion().alternatives)
-            products = newest_complete(corpus, terms, alternatives, self.expansion().required, allowed, size)
+            products = newest_complete(corpus, self.plan(), self.expansion().required, allowed, size)
         else:
             matches = self.matches()
             products = matches.products if allowed is self._allowed else matches.products & allowed
@@ -199,13 +212,23 @@ class Search:
 
     def _correction(self, query: Query, voters: list[int] | None) -> str | None:
         expansion = self.expansion()
-        if expansion.query is self._typed and not any(expansion.doubtful):
+        if expansion.query is self._typed and not corrections.may_correct(expansion):
             return None
         if voters is None:
             plain = Query(query.text, filter=query.filter, scope=query.scope, match=query.match)
             return Search(self._matcher, plain).answer(plain).did_you_mean
-        text = corrections.corrected(expansion, self.ranker().read(voters)) if voters else query.text
+        if not voters:
+            return None
+        text = corrections.corrected(
+            expansion, self.ranker().read(voters).matched, lambda word: finds(self._matcher, query, word)
+        )
         return None if text == query.text else text.strip()
+
+
+def finds(matcher: Matcher, like: Query, text: str) -> bool:
+    """Whether some product within a query's filter has all the words of another text."""
+    query = Query(f"{text} ", filter=like.filter, scope=like.scope, match="all")
+    return bool(Search(matcher, query).find(query).selection.products.any())
 
 
 def _with_pins(ranked: Ranked, pins: list[tuple[int, int]]) -> Ranked:

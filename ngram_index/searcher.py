@@ -10,7 +10,7 @@ from ngram_index.matching.matcher import Matcher
 from ngram_index.query import Query
 from ngram_index.results import autocomplete, lookup
 from ngram_index.results.hits import SearchResult
-from ngram_index.search import Search
+from ngram_index.search import Search, finds
 from ngram_index.storage.corpus import Corpus
 
 
@@ -48,15 +48,13 @@ class Searcher:
     def autocomplete(
         self, text: str, limit: int, scope: str | Filter | None, popular: Sequence[str]
     ) -> autocomplete.Completions:
-        def finds(phrase: str) -> bool:
-            return bool(self.search(Query(phrase, limit=0, scope=scope, match="all")).total)
-
         query = Query(text, limit=max(limit, autocomplete.SOURCES), scope=scope)
         search = Search(self._matcher, query)
         hits, expansion = search.answer(query).hits, search.expansion()
         sources = hits[: autocomplete.SOURCES] if expansion.words else []
         popular = popular if expansion.words or expansion.query.browses else []
-        suggestions = autocomplete.suggest(self.corpus, expansion, sources, popular, finds, limit)
+        leading = autocomplete.fitting(popular, text, lambda phrase: finds(self._matcher, query, phrase))
+        suggestions = autocomplete.suggest(expansion, sources, leading, self.corpus.schema.language, limit)
         return autocomplete.Completions(suggestions, hits[:limit])
 
     def lookup(self, text: str, threshold: float, scope: str | Filter | None) -> lookup.Lookup:

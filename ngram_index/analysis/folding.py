@@ -23,18 +23,69 @@ _GRAPHEME = regex.compile(r"\X")
 # In other scripts the marks are vowels or change the consonant, so they stay.
 _DROPS_MARKS = regex.compile(r"[\p{Latin}\p{Greek}\p{Cyrillic}\p{Arabic}\p{Hebrew}\d\s\p{P}\p{S}]")
 
+# Scripts written without spaces, and Korean with its long compounds: each character is a word.
+_UNSPACED = regex.compile(r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Hangul}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}ー]")
+_NOT_OF_A_WORD = regex.compile(r"[^\p{L}\p{M}\p{N}\x00-\x7f]")
+_LONGEST_REMEMBERED = 64
+
 Spans = Sequence[tuple[int, int]]
 
 
-def fold(text: str) -> tuple[str, Spans | None]:
+def fold(text: str) -> str:
+    """In the result, every character beyond ASCII is part of a word."""
+    if _is_simple(text):
+        return text.lower()
+    return " ".join([_fold_chunk(chunk)[0] for chunk in text.split(" ")])
+
+
+def fold_all(texts: list[str]) -> list[str]:
+    return [text.lower() if text.isascii() and "&" not in text else fold(text) for text in texts]
+
+
+def fold_with_spans(text: str) -> tuple[str, Spans | None]:
     """The folded text, and the span of `text` that each of its characters came from (None: the same)."""
-    if text.isascii() and ";" not in text:
+    if _is_simple(text):
         return text.lower(), None
+    pieces, offset = [], 0
+    spans: list[tuple[int, int]] = []
+    for chunk in text.split(" "):
+        folded, own_spans = _fold_chunk(chunk)
+        pieces.append(folded)
+        spans += [(offset + start, offset + end) for start, end in own_spans]
+        offset += len(chunk) + 1
+        spans.append((offset - 1, offset))
+    return " ".join(pieces), spans
+
+
+def is_unspaced(word: str) -> bool:
+    return word >= "\u0e00" and _UNSPACED.match(word) is not None
+
+
+def _is_simple(text: str) -> bool:
+    return text.isascii() and not ("&" in text and ";" in text)
+
+
+def _fold_chunk(chunk: str) -> tuple[str, Spans]:
+    return _remembered(chunk) if len(chunk) <= _LONGEST_REMEMBERED else _fold_afresh(chunk)
+
+
+def _fold_afresh(chunk: str) -> tuple[str, Spans]:
+    if _is_simple(chunk):
+        return chunk.lower(), _in_place(len(chunk))
     folded, spans = [], []
-    for piece, start, end in _repaired_pieces(text):
+    for piece, start, end in _repaired_pieces(chunk):
         folded.append(letters := _fold_grapheme(piece))
         spans += [(start, end)] * len(letters)
-    return "".join(folded), spans
+    in_place = _in_place(len(chunk))
+    return "".join(folded), in_place if spans == in_place else spans
+
+
+_remembered = lru_cache(maxsize=1 << 15)(_fold_afresh)
+
+
+@lru_cache(maxsize=_LONGEST_REMEMBERED)
+def _in_place(size: int) -> Spans:
+    return [(at, at + 1) for at in range(size)]
 
 
 def _repaired_pieces(text: str) -> Iterator[tuple[str, int, int]]:
@@ -73,4 +124,7 @@ def _fold_grapheme(grapheme: str) -> str:
         for c in plain
         if unicodedata.category(c) not in unwanted
     )
-    return unicodedata.normalize("NFC", "".join(kept)).translate(_REPLACEMENTS)
+    letters = _NOT_OF_A_WORD.sub(
+        " ", unicodedata.normalize("NFC", "".join(kept)).translate(_REPLACEMENTS)
+    ).lower()
+    return f" {letters} " if is_unspaced(letters) else letters

@@ -6,6 +6,8 @@ from functools import cache
 import Stemmer
 
 from ngram_index.analysis.tokens import words_of
+from ngram_index.analysis.units import SPELLINGS
+from ngram_index.primitives.strings import pack
 
 # For each language: the words that turn from a product to what it is for or comes with, then other stop words.
 _FUNCTION_WORDS = {
@@ -26,6 +28,12 @@ _FUNCTION_WORDS = {
     "polish": ("do dla z ze bez", "i lub na od w"),
     "turkish": ("", "bir için ile ve veya"),
 }
+# Words that often follow the name of a product.
+_TRAILERS = {
+    "english": "black white grey gray silver red blue green yellow orange pink purple brown beige gold clear "
+    "small medium large new each"
+}
+_NUMERALS = {"english": "one two three four five six seven eight nine ten eleven twelve"}
 _COMPOUNDING = frozenset(
     ["german", "dutch", "swedish", "danish", "norwegian", "finnish", "estonian", "hungarian"]
 )
@@ -34,8 +42,13 @@ _COMPOUNDING = frozenset(
 class Language:
     def __init__(self, name: str) -> None:
         links, others = _FUNCTION_WORDS.get(name, ("", ""))
+        self.name = name
+        self.numerals = {word: str(n) for n, word in enumerate(_NUMERALS.get(name, "").split(), 1)}
         self.links = frozenset(words_of(links))
         self.stop_words = frozenset(words_of(others)) | (self.links - {"without", "fits", "compatible"})
+        self.link_table = pack(sorted(self.links))
+        self.filler_table = pack(sorted({*self.stop_words, *SPELLINGS, *_TRAILERS.get(name, "").split()}))
+        """Words that never say what a product is."""
         self.forms_compounds = name in _COMPOUNDING
         self._stemmer = None if name == "none" else Stemmer.Stemmer(name, 0)
         self._lock = threading.Lock()  # A Snowball stemmer works in a buffer of its own.

@@ -71,6 +71,11 @@ class Schema:
             for name, value in variant.items():
                 yield from _texts(leaves(value, name, f"variants.{n}.{name}"), self._variant_field)
 
+    def may_have_columns(self, products: list[Product]) -> bool:
+        names = set[str]().union(*products)
+        outer_names = {name.partition(".")[0] for name in (*self.settings.filterable, *self.settings.signals)}
+        return any(name == "variants" or name in outer_names or self._column[name] for name in names)
+
     def rows(self, product: Product) -> list[list[tuple[str, Scalar]]]:
         """The column values of each variant over its product's, or of the product if it has none."""
         if variants := product.get("variants"):

@@ -52,6 +52,3 @@ SPELLINGS = {
     unit: group for line in _GROUPS.strip().splitlines() for group in [line.split()] for unit in group
 }
 """For each spelling of a unit, all of its spellings."""
-
-TIMES = frozenset("xх")
-"""The Latin and the Cyrillic letter that people write for the sign in 4×8."""

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ngram_index.analysis.tokens import WORD, tokenize, words_of
+from ngram_index.analysis.scanner import WORD
+from ngram_index.analysis.tokens import tokenize, words_of
 from ngram_index.browsing.filtering import Selection
 from ngram_index.primitives import bitsets
 from ngram_index.primitives.bitsets import ONE, has

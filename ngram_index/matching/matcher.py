@@ -8,12 +8,13 @@ import numpy as np
 from ngram_index.analysis.grams import grams_of
 from ngram_index.analysis.schema import Schema
 from ngram_index.analysis.tokens import words_of
-from ngram_index.matching.expansion import Alternative, Expander, Expansion
+from ngram_index.matching.alternatives import Alternative
+from ngram_index.matching.expansion import Expander, Expansion
 from ngram_index.matching.parsing import ParsedQuery, parse
 from ngram_index.matching.phrasebook import Phrasebook
 from ngram_index.matching.planes import ALTERNATIVE, STRONG, Plan, borrow_planes, intersect, mark
 from ngram_index.matching.rewriting import rewritten
-from ngram_index.matching.terms import EXACT, STEM
+from ngram_index.matching.terms import EXACT, STEM, resolve
 from ngram_index.matching.vocabulary import Vocabulary
 from ngram_index.primitives import bitsets
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK
@@ -21,7 +22,7 @@ from ngram_index.primitives.compiling import Array
 from ngram_index.primitives.strings import utf8
 from ngram_index.query import Match
 from ngram_index.ranking.coarse import add_partial, plane_weights
-from ngram_index.ranking.gram_scores import weigh
+from ngram_index.ranking.gram_scores import B, weigh
 from ngram_index.ranking.gram_search import best_by_grams
 from ngram_index.segments.text import FIELD_BITS, title_grams
 from ngram_index.storage.corpus import Corpus
@@ -133,19 +134,23 @@ class Matcher:
             total = bitsets.count(products)
         return Matches(products, total, complete, complete_total, expansion, plan, planes, weights)
 
-    def pack(self, alternatives: list[Alternative]) -> tuple[Array, Array]:
+    def plan(self, alternatives: list[Alternative]) -> Plan:
+        terms, table = self._pack(alternatives)
+        return Plan(table, resolve(self.corpus.lexicons, terms))
+
+    def _pack(self, alternatives: list[Alternative]) -> tuple[Array, Array]:
         """Alternatives as kernels take them: their terms, and the rest."""
         tolerant = self.fields.tolerant
         rows = [
             (mask, weight, tolerant if is_slip else _ALL_FIELDS, terms.count(" ") + 1)
-            for mask, weight, terms, is_slip, _ in alternatives
+            for mask, weight, terms, _, is_slip in alternatives
         ]
         return utf8("".join([f"{alternative.terms} " for alternative in alternatives])), np.array(
             rows, ALTERNATIVE
         )
 
     def _mark(self, alternatives: list[Alternative], required: int) -> tuple[Plan, Array]:
-        corpus, (terms, table) = self.corpus, self.pack(alternatives)
+        corpus, (terms, table) = self.corpus, self._pack(alternatives)
         planes = borrow_planes(required.bit_count(), len(corpus.live))
         resolved = mark(corpus.lexicons, corpus.texts, terms, table, required, self.fields.strong, planes)
         return Plan(table, resolved), planes
@@ -160,7 +165,7 @@ class Matcher:
         unknown = [word for n in expansion.unknown if len(word := expansion.words[n]) > 5 and word.isalpha()]
         for word in unknown[:3]:
             grams = grams_of(f" {word} ")
-            query = weigh(corpus.grams, grams, corpus.size, corpus.mean_grams, True)
+            query = weigh(corpus.grams, grams, corpus.size, corpus.mean_grams, B)
             wanted = set(grams.tolist())
             if len(query.grams) < _MIN_SHARED_GRAMS * len(wanted):
                 continue

@@ -6,23 +6,21 @@ and each batch gallops through the other words' lists. The search stops once it 
 
 import numpy as np
 
-from ngram_index.matching.planes import Plan, phrase_end, posting_count
-from ngram_index.matching.terms import ranges_of, resolve
+from ngram_index.matching.planes import Plan, match_end, posting_count
+from ngram_index.matching.terms import ranges_of
 from ngram_index.primitives import bitsets
 from ngram_index.primitives.bitsets import add
 from ngram_index.primitives.compiling import Array, kernel, subroutine
 from ngram_index.primitives.sorted_arrays import gallop
-from ngram_index.segments.text import PRODUCT_SHIFT, Text, entries_of, field_bit, field_of, postings_of
+from ngram_index.segments.text import PRODUCT_SHIFT, Text, entries_of, postings_of
 from ngram_index.storage.corpus import Corpus
 
 _FIRST_BATCH = 128
 
 
-def newest_complete(
-    corpus: Corpus, terms: Array, alternatives: Array, required: int, allowed: Array, size: int
-) -> Array:
+def newest_complete(corpus: Corpus, plan: Plan, required: int, allowed: Array, size: int) -> Array:
     """A bitset of complete matches among which are the `size` newest."""
-    plan, found = Plan(alternatives, resolve(corpus.lexicons, terms)), np.zeros_like(allowed)
+    found = np.zeros_like(allowed)
     words = [1 << n for n in range(required.bit_length()) if required >> n & 1]
     for n, (part, share) in enumerate(corpus.split(found)):
         text, serials = part.segment.data.text, part.segment.data.originals.serials
@@ -87,7 +85,7 @@ def _candidates(text: Text, plan: Plan, part: int, word: int) -> Array:
 def _have(text: Text, plan: Plan, part: int, word: int, products: Array) -> Array:
     """Which of some ascending products match a query word."""
     have, term = np.zeros(len(products), np.bool_), 0
-    for alternative in plan.alternatives:
+    for a, alternative in enumerate(plan.alternatives):
         term += alternative.terms
         if not alternative.words & word:
             continue
@@ -103,11 +101,5 @@ def _have(text: Text, plan: Plan, part: int, word: int, products: Array) -> Arra
             for n, product in enumerate(products):
                 entries = entries_of(text, product)
                 for at in range(0 if have[n] else len(entries)):
-                    if field_bit(field_of(entries[at])) & alternative.fields:
-                        have[n] |= (
-                            phrase_end(
-                                entries, at, plan.resolved, part, term - alternative.terms, alternative.terms
-                            )
-                            > 0
-                        )
+                    have[n] |= match_end(entries, at, plan, part, a, term - alternative.terms) > 0
     return have

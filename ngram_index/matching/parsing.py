@@ -3,7 +3,8 @@
 import re
 from typing import NamedTuple
 
-from ngram_index.analysis.tokens import ALIAS, WORD, Token, tokenize, words_of
+from ngram_index.analysis.scanner import ALIAS, WORD
+from ngram_index.analysis.tokens import Token, tokenize, words_of
 
 MAX_WORDS = 48
 """Later words are ignored."""

@@ -7,15 +7,11 @@ from typing import Generic, TypeVar
 from ngram_index.analysis.languages import Language
 from ngram_index.analysis.tokens import has_digit, words_of
 from ngram_index.matching.parsing import Span
-from ngram_index.matching.vocabulary import Vocabulary
+from ngram_index.matching.vocabulary import Vocabulary, allowed_edits
 
 Value = TypeVar("Value")
 
 _MAX_READINGS = 16
-
-
-def allowed_edits(word: str) -> int:
-    return 0 if len(word) < 3 else 1 if len(word) < 6 else 2
 
 
 class Phrasebook(Generic[Value]):
@@ -34,13 +30,16 @@ class Phrasebook(Generic[Value]):
         """The same for "lunch boxes" and "lunchbox", but not for "1 2" and "12"."""
         return self._language.stem("".join(f"{word} " if word.isdigit() else word for word in words))
 
+    def knows(self, word: str) -> bool:
+        return self._vocabulary is not None and self._key([word]) in self._values
+
     def find(self, words: list[str], doubtful: list[bool]) -> Iterator[tuple[Span, Value]]:
         """The phrases among some words, of which those that are `doubtful` may be misspelt."""
         if self._vocabulary is None:
             return
         spellings = [[word] for word in words]
         for word, is_doubtful, choices in zip(words, doubtful, spellings, strict=True):
-            if is_doubtful and not has_digit(word) and self._key([word]) not in self._values:
+            if is_doubtful and not has_digit(word) and not self.knows(word):
                 choices += [
                     near.word for near in self._vocabulary.spellings(word, allowed_edits(word), 1)[:2]
                 ]

@@ -1,7 +1,7 @@
 """Mark the products that match each query word, in bitsets called *planes*.
 
-Each required word has two: the products that match it at all, and those that match it well. One more holds the
-products whose head noun is one of the words. A million products take 125 kB a plane, so they stay in the cache.
+Each required word has two: the products that match it at all, and those that match it well. One more
+holds the products in whose title one of the words is prominent. A million products take 125 kB a plane.
 """
 
 import math
@@ -18,8 +18,8 @@ from ngram_index.primitives.sorted_arrays import gallop
 from ngram_index.segments.text import (
     CODE_ALIAS,
     FIRST_OF_VALUE,
-    HEAD_SHIFT,
     PRODUCT_SHIFT,
+    PROMINENT_SHIFT,
     Text,
     entries_of,
     field_bit,
@@ -75,7 +75,7 @@ def mark(
     for plane in planes:
         plane[:] = NONE
     for n, part in enumerate(texts):
-        heads, term, typed_word, typed_mask = planes[-1, part.first_block :], 0, -1, 0
+        prominent, term, typed_word, typed_mask = planes[-1, part.first_block :], 0, -1, 0
         for alternative in alternatives:
             words, strong = alternative.words & required, strong_fields * (alternative.weight >= STRONG)
             while words:
@@ -100,7 +100,7 @@ def mark(
                     # The typed word comes first, and is among its own inflections and completions.
                     low = ranges[r, 0] + (ranges[r, 0] == typed_word and alternative.words == typed_mask)
                     postings = postings_of(part.text, low, ranges[r, 1] + 0)
-                    _mark_postings(postings, alternative.fields, strong, anywhere, well, heads)
+                    _mark_postings(postings, alternative.fields, strong, anywhere, well, prominent)
                 if alternative.weight == 1 and len(ranges) and alternative.words != typed_mask and not words:
                     typed_word, typed_mask = ranges[0, 0] + 0, alternative.words
             term += alternative.terms
@@ -109,7 +109,7 @@ def mark(
 
 @subroutine
 def _mark_postings(
-    postings: Array, fields: int, strong: int, anywhere: Array, well: Array, heads: Array
+    postings: Array, fields: int, strong: int, anywhere: Array, well: Array, prominent: Array
 ) -> None:
     strong &= fields
     if not strong:
@@ -121,7 +121,7 @@ def _mark_postings(
         product = posting >> PRODUCT_SHIFT
         anywhere[product >> 6] |= bit(product) if posting & fields else NONE
         well[product >> 6] |= bit(product) if posting & strong else NONE
-        heads[product >> 6] |= bit(product) * np.uint64(posting >> HEAD_SHIFT & 1)
+        prominent[product >> 6] |= bit(product) * np.uint64(posting >> PROMINENT_SHIFT & 1)
 
 
 @subroutine
@@ -162,7 +162,7 @@ def _mark_phrase(
                 entries = entries_of(text, product)
                 for start in range(len(entries)):
                     flag = field_bit(field_of(entries[start]))
-                    if flag & fields and phrase_end(entries, start, resolved, part, first, size):
+                    if flag & fields and _phrase_end(entries, start, resolved, part, first, size):
                         add(anywhere, product)
                         well[product >> 6] |= bit(product) if flag & strong else NONE
 
@@ -175,8 +175,21 @@ def posting_count(text: Text, ranges: Array) -> int:
     return total
 
 
+@inline
+def match_end(entries: Array, at: int, plan: Plan, part: int, number: int, first_term: int) -> int:
+    """Where the alternative with this number ends if it matches at `entries[at]`, or else 0."""
+    alternative = plan.alternatives[number]
+    if not stands_for(plan.resolved, part, first_term, word_of(entries[at])):
+        return 0
+    if not alternative.fields & field_bit(field_of(entries[at])):
+        return 0
+    if alternative.terms == 1:
+        return at + 1
+    return _phrase_end(entries, at, plan.resolved, part, first_term, alternative.terms)
+
+
 @subroutine
-def phrase_end(entries: Array, at: int, resolved: Resolved, part: int, first: int, size: int) -> int:
+def _phrase_end(entries: Array, at: int, resolved: Resolved, part: int, first: int, size: int) -> int:
     """Where the phrase of these terms ends if it begins at `entries[at]`, or else 0."""
     for term in range(first, first + size):
         while term > first and at < len(entries) and role_of(entries[at]) == CODE_ALIAS:

@@ -1,5 +1,6 @@
 """Mend a query whose words the catalogue does not know: a wrong keyboard layout, or words run together."""
 
+import math
 import re
 
 from ngram_index.analysis.keyboards import retyped
@@ -11,6 +12,9 @@ from ngram_index.matching.vocabulary import Vocabulary
 
 _MIN_PART = 3
 _LINKING_LETTERS = ("", "s", "n", "en", "e")
+_CUT_COST = 8.0
+_COMPOUND_ODDS = -1.0
+"""A spelling with better odds than this is preferred to any cut."""
 _CHUNK = re.compile(r"\S+")
 
 
@@ -21,8 +25,7 @@ def rewritten(expansion: Expansion, vocabulary: Vocabulary, language: Language) 
         return relaid
     for n in reversed(expansion.unknown):
         word, start, end, _ = expansion.query.words[n]
-        is_lost = word.isalpha() and not any(a.is_slip and a.mask >> n & 1 for a in expansion.alternatives)
-        if is_lost and (parts := _compound_parts(word, vocabulary, language)):
+        if word.isalpha() and (parts := _compound_parts(word, expansion.unknown[n], vocabulary, language)):
             text = text[:start] + parts + text[end:]
     return text
 
@@ -58,8 +61,12 @@ def _known_reading(text: str, unfinished: bool, vocabulary: Vocabulary, language
     return None
 
 
-def _compound_parts(word: str, vocabulary: Vocabulary, language: Language) -> str | None:
+def _compound_parts(
+    word: str, spelling_odds: float, vocabulary: Vocabulary, language: Language
+) -> str | None:
     """From "lederrucksack" to "leder rucksack", so that "Rucksack aus Leder" is found too."""
+    if spelling_odds > _COMPOUND_ODDS:
+        return None
     choices = [
         (cut, cut.tail.removeprefix(link))
         for cut in vocabulary.cuts(word)
@@ -74,4 +81,5 @@ def _compound_parts(word: str, vocabulary: Vocabulary, language: Language) -> st
     odds, parts = max(
         (cut.head_frequency * n, f"{cut.head} {tail}") for (cut, tail), n in zip(choices, tails, strict=True)
     )
-    return parts if odds and not within_others and not starts_others else None
+    is_likelier = odds and spelling_odds < min(math.log(odds) / 2 - _CUT_COST, _COMPOUND_ODDS)
+    return parts if is_likelier and not within_others and not starts_others else None

@@ -1,6 +1,5 @@
 """A *term* stands for some words of the vocabulary. It is written as a sign and a text, such as `*dri`."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +13,12 @@ from ngram_index.primitives.strings import (
     end_of_prefix,
     find,
     first_from,
+    hash_of,
     next_character,
     string,
 )
 from ngram_index.segments.codec import BLOCK, decode
-from ngram_index.segments.lexicon import Lexicon, stem_hash
+from ngram_index.segments.lexicon import Lexicon
 from ngram_index.storage.corpus import PartLexicon
 
 EXACT = "="
@@ -32,7 +32,6 @@ MIN_INFIX = 4
 MIN_COMPOUND_HEAD = 3
 
 _EXACT, _STEM, _PREFIX, _INFIX, _NUMBER, _TAIL = map(ord, (EXACT, STEM, PREFIX, INFIX, NUMBER, TAIL))
-_DIGITS = re.compile(r"[./0-9]+")
 
 
 class Resolved(NamedTuple):
@@ -110,7 +109,7 @@ def _look_up(lexicon: Lexicon, sign: int, text: Array) -> Array:
 def _same_stem(lexicon: Lexicon, text: Array, with_inflections: bool) -> Array:
     low = high = 0
     if with_inflections:
-        hashes, wanted = lexicon.stem_hashes, stem_hash(text)
+        hashes, wanted = lexicon.stem_hashes, hash_of(text)
         low = high = lower_bound(hashes, wanted, 0, len(hashes))
         while high < len(hashes) and hashes[high] == wanted:
             high += 1
@@ -161,15 +160,3 @@ def _holds(word: Array, sign: int, text: Array) -> bool:
             if sign == _INFIX or not (joins_left or joins_right):
                 return True
     return False
-
-
-def stands_for_text(term: str, word: str, stem: str) -> bool:
-    """What `resolve` decides for a vocabulary, decided for one word of a text."""
-    sign, text = term[0], term[1:]
-    if sign in (EXACT, STEM):
-        return text == word or (sign == STEM and text == stem)
-    if sign == PREFIX:
-        return word.startswith(text)
-    if sign == TAIL:
-        return word[MIN_COMPOUND_HEAD:].endswith(text)
-    return text in word[1:] if sign == INFIX else text in _DIGITS.findall(word)

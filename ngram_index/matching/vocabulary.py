@@ -1,13 +1,14 @@
 """Questions to the vocabulary of a whole corpus. No answer depends on how it is divided into segments."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ngram_index.analysis.languages import Language
-from ngram_index.analysis.tokens import MAX_WORD_LENGTH, has_digit
+from ngram_index.analysis.scanner import MAX_WORD_LENGTH
+from ngram_index.analysis.tokens import has_digit
 from ngram_index.matching.edits import FORBIDDEN, edit_distance, slip_cost
 from ngram_index.matching.terms import live_frequency, ranges_of, resolve
 from ngram_index.primitives.bitsets import NONE, ONE
@@ -20,7 +21,8 @@ from ngram_index.primitives.strings import (
     end_of_prefix,
     find,
     first_from,
-    pack_sorted,
+    pack,
+    sort,
     string,
     utf8,
 )
@@ -37,8 +39,6 @@ _ODDS_KEPT = 5.0
 class Spelling(NamedTuple):
     odds: float
     word: str
-    frequency: int
-    cost: float
 
 
 class Cut(NamedTuple):
@@ -51,6 +51,10 @@ class Cut(NamedTuple):
     tail_completions: int
 
 
+def allowed_edits(word: str) -> int:
+    return 0 if len(word) < 3 else 1 if len(word) < 6 else 2
+
+
 class Vocabulary:
     def __init__(self, lexicons: list[PartLexicon]) -> None:
         self._lexicons = lexicons
@@ -58,7 +62,7 @@ class Vocabulary:
     @classmethod
     def of(cls, words: Collection[str], language: Language) -> "Vocabulary":
         """A vocabulary that is not a catalogue's, in which each word occurs once."""
-        table, _ = pack_sorted(list(words))
+        table, _ = sort(pack(list(words)))
         lexicon = freeze(build_lexicon(table, np.ones(table.size, np.uint32), language))
         starts = frozen(np.arange(table.size + 1, dtype=np.uint32))
         return cls(kernel_list([PartLexicon(lexicon, starts, EMPTY_TALLY, 1.0)]))
@@ -68,7 +72,13 @@ class Vocabulary:
         return _frequencies(self._lexicons, utf8(" ".join([*terms, ""]))).tolist()  # type: ignore[no-any-return]
 
     def spellings(
-        self, word: str, edits: int, least_frequency: int, *, unfinished: bool = False
+        self,
+        word: str,
+        edits: int,
+        least_frequency: int,
+        *,
+        unfinished: bool = False,
+        besides: Sequence[Spelling] = (),
     ) -> list[Spelling]:
         """Other words that are a few edits from `word`, or that start so. The likeliest is first."""
         if len(word) > MAX_SPELT_LENGTH:
@@ -76,9 +86,9 @@ class Vocabulary:
         shelves = CODE_SHELVES * has_digit(word)
         text, numbers = _spellings(self._lexicons, utf8(word), shelves, edits, least_frequency, unfinished)
         if not len(text):
-            return []
-        found = dict(zip(text.tobytes().decode().split(), numbers.tolist(), strict=True))
-        return sorted((Spelling(odds, w, int(n), cost) for w, (odds, n, cost) in found.items()), reverse=True)
+            return list(besides)
+        found = zip(text.tobytes().decode().split(), numbers.tolist(), strict=True)
+        return sorted({*besides, *(Spelling(odds, other) for other, odds in found)}, reverse=True)
 
     def completions(self, prefix: str, least_frequency: int) -> list[tuple[int, str]]:
         """The frequencies of the common words that start with `prefix`, and those words. The commonest is first."""
@@ -175,7 +185,7 @@ def _spellings(
     for at in range(len(typed)):
         ascii_places[typed[at] & 127] |= (typed[at] < 128) << at
     own_signature, best = signature(word), -np.inf
-    found, numbers = [(0, 0)][:0], [(0.0, 0.0, 0.0)][:0]
+    found, numbers = [(0, 0)][:0], [0.0][:0]
     longest = MAX_SPELT_LENGTH if unfinished else min(len(typed) + edits, MAX_SPELT_LENGTH)
     for n, part in enumerate(lexicons):
         words, (starts, shelved, signatures) = part.lexicon.words, part.lexicon.shelves
@@ -199,11 +209,11 @@ def _spellings(
                     if cost < FORBIDDEN and odds >= best - _ODDS_KEPT:
                         best = max(best, odds)
                         found.append((n, number))
-                        numbers.append((odds, float(frequency), cost))
-    kept, rows = found[:0], np.empty((len(found), 3))
+                        numbers.append(odds)
+    kept, rows = found[:0], np.empty(len(found))
     for at in range(len(found)):
-        if numbers[at][0] >= best - _ODDS_KEPT:
-            rows[len(kept), 0], rows[len(kept), 1], rows[len(kept), 2] = numbers[at]
+        if numbers[at] >= best - _ODDS_KEPT:
+            rows[len(kept)] = numbers[at]
             kept.append(found[at])
     return _spell_out(lexicons, kept), rows[: len(kept)]
 
@@ -223,11 +233,11 @@ def _end_of_common(part: PartLexicon, low: int, high: int, floor: int) -> int:
 @inline
 def _alike(signatures: Array, own: Bits, edits: int, unfinished: bool) -> Bits:
     """A bit for each signature that lacks at most one of `own`'s bits per edit, and has at most as many more."""
-    skip_second, mind_extra = NONE if edits > 1 else ~NONE, NONE if unfinished else ~NONE
-    alike = NONE
+    second, third = NONE if edits > 1 else ~NONE, NONE if edits > 2 else ~NONE
+    alike, mind_extra = NONE, NONE if unfinished else ~NONE
     for at in range(len(signatures)):
         lacking, extra = own & ~signatures[at], signatures[at] & ~own & mind_extra
-        lacking, extra = lacking & (lacking - ONE), extra & (extra - ONE)
-        lacking, extra = lacking & (lacking - ONE | skip_second), extra & (extra - ONE | skip_second)
+        for skip in (NONE, second, third):  # Clear the lowest bit once for each edit.
+            lacking, extra = lacking & (lacking - ONE | skip), extra & (extra - ONE | skip)
         alike |= np.uint64(lacking | extra == NONE) << np.uint64(at)
     return alike

@@ -41,9 +41,8 @@ def pack(texts: Sequence[str]) -> Strings:
     return Strings(utf8(joined), frozen(starts_of(np.fromiter(sizes, np.uint32, len(texts)))))
 
 
-def pack_sorted(texts: Sequence[str]) -> tuple[Strings, Array]:
-    """A sorted table of distinct texts, and the place in it of each text."""
-    table = pack(texts)
+def sort(table: Strings) -> tuple[Strings, Array]:
+    """The same strings in order, and the new place of each."""
     order = _sorted_order(table)
     places = np.empty(len(order), np.uint32)
     places[order] = np.arange(len(order), dtype=np.uint32)
@@ -136,6 +135,23 @@ def next_character(data: Array, at: int) -> tuple[int, int]:
     for following in range(at + 1, at + size):
         character = character << 6 | data[following] & 0x3F
     return character, at + size
+
+
+@inline
+def character_count(data: Array) -> int:
+    count = 0
+    for byte in data:
+        count += byte & 0xC0 != 0x80
+    return count
+
+
+@inline
+def hash_of(data: Array) -> int:
+    """64-bit FNV-1a. Segments store it, so it must never change."""
+    value = -0x340D631B7BDDDCDB
+    for byte in data:
+        value = (value ^ byte) * 0x100000001B3
+    return value
 
 
 @inline

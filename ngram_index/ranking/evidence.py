@@ -6,8 +6,8 @@ import numpy as np
 
 from ngram_index.analysis.grams import gram_count
 from ngram_index.analysis.schema import MAIN_FIELD
-from ngram_index.matching.planes import STRONG, Plan, phrase_end
-from ngram_index.matching.terms import ranges_of, stands_for
+from ngram_index.matching.planes import STRONG, Plan, match_end
+from ngram_index.matching.terms import ranges_of
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK
 from ngram_index.primitives.bitsets import NONE, add, has
 from ngram_index.primitives.compiling import Array, inline, kernel, subroutine
@@ -19,7 +19,6 @@ from ngram_index.segments.text import (
     FIRST_OF_VALUE,
     HEAD_NOUN,
     entries_of,
-    field_bit,
     field_of,
     role_of,
     word_of,
@@ -45,8 +44,11 @@ SIGNALS = {
     "codes": 0.1,
     "reversed": 0.0,
     "long title": 0.0,
-    "no link": 0.0,
+    "repeated": 0.0,
     "no stray numbers": 0.0,
+    "short head": 0.0,
+    "not modifier": 0.0,
+    "ends phrase": 0.0,
 }
 """What each signal adds to a score at most. docs/relevance.md says what each is worth."""
 _SIGNAL_COUNT = len(SIGNALS)
@@ -157,7 +159,7 @@ def _read(
         quality[word] = before_link[word] = 0.0
     previous = earlier = earliest = 0  # The query words matched by the last three entries.
     in_order = near = reverse = phrase_words = phrase_until = title_words = title_matches = strays = 0
-    phrase_weight, first_match, has_link = 0.0, -1, False
+    phrase_weight, first_match, modifies, repeated, seen = 0.0, -1, False, 0, 0
     for at in range(len(entries)):
         entry = entries[at] + 0
         field, role = field_of(entry), role_of(entry)
@@ -167,17 +169,11 @@ def _read(
         if has(leading, word_of(entry)):
             term = 0
             for a, alternative in enumerate(plan.alternatives):
+                end = match_end(entries, at, plan, part, a, term)
                 term += alternative.terms
-                first = term - alternative.terms
-                if not (
-                    stands_for(plan.resolved, part, first, word_of(entry))
-                    and alternative.fields & field_bit(field)
-                ):
+                if not end:
                     continue
                 if alternative.terms > 1:
-                    end = phrase_end(entries, at, plan.resolved, part, first, alternative.terms)
-                    if not end:
-                        continue
                     phrase_words, phrase_weight, phrase_until = alternative.words, alternative.weight, end
                 here, weight = here | alternative.words, max(weight, alternative.weight)
                 in_order |= alternative.words & alternative.words << 1
@@ -202,7 +198,10 @@ def _read(
                 first_match = title_words
             title_words += 1
             title_matches += here != 0
-            has_link |= role == AFTER_LINK
+            repeated, seen = repeated | seen & here & ~earlier, seen | here
+            modifies |= (role == HEAD_NOUN and not here and earlier & words.head != 0) or (
+                role == AFTER_LINK and here & words.head != 0
+            )
             if not here and text.words.data[text.words.starts[word_of(entry)]] <= ord("9"):
                 strays += 1
             if role == HEAD_NOUN and here & words.required:
@@ -228,5 +227,8 @@ def _read(
     signals[12] = 1 - first_match / title_words if first_match >= 0 else 0.0
     signals[14] = worst >= STRONG
     signals[16] = _size(reverse | near | in_order) / pairs
-    signals[18] = not has_link
+    signals[18] = _size(repeated & words.required) / _size(words.required)
+    signals[20] = signals[8] / _size(words.required)
+    signals[21] = (not modifies or signals[8] > 0) / _size(words.required)
+    signals[22] = not modifies or signals[8] > 0
     signals[19] = 1 / (1 + strays) if words.numbers else 0.0

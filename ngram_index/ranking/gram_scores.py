@@ -13,6 +13,7 @@ from ngram_index.segments.text import MAX_TITLE_LENGTH, entries_of, write_title
 from ngram_index.storage.corpus import PartGrams, PartText
 
 K1, B = 1.5, 0.75
+TF_IDF = -1.0
 
 
 class GramQuery(NamedTuple):
@@ -20,7 +21,7 @@ class GramQuery(NamedTuple):
     weights: Array
     slots: Array  # A hash table of places in `grams`. The place after the last means none.
     mean_grams: float
-    is_bm25: bool  # Or else TF-IDF.
+    b: float  # BM25's, or `TF_IDF`.
 
 
 @kernel
@@ -37,13 +38,13 @@ def gram_frequencies(parts: list[PartGrams], grams: Array) -> Array:
 
 
 @kernel
-def weigh(parts: list[PartGrams], grams: Array, products: int, mean_grams: float, is_bm25: bool) -> GramQuery:
+def weigh(parts: list[PartGrams], grams: Array, products: int, mean_grams: float, b: float) -> GramQuery:
     grams = grams.copy()
     frequencies = gram_frequencies(parts, grams[: sort_distinct(grams)])
     weights, size = np.empty(len(frequencies)), 0
     for n, frequency in enumerate(frequencies):
         if frequency:
-            if is_bm25:
+            if b != TF_IDF:
                 weights[size] = math.log(1 + (products - frequency + 0.5) / (frequency + 0.5))
             else:
                 weights[size] = (1 + math.log((products + 1) / (frequency + 1))) ** 2
@@ -58,7 +59,7 @@ def weigh(parts: list[PartGrams], grams: Array, products: int, mean_grams: float
         while slots[slot] != size:
             slot = (slot + 1) & (room - 1)
         slots[slot] = n
-    return GramQuery(grams[:size], weights[:size], slots, mean_grams, is_bm25)
+    return GramQuery(grams[:size], weights[:size], slots, mean_grams, b)
 
 
 @inline
@@ -70,8 +71,10 @@ def _slot(gram: int, room: int) -> int:
 def occurrence_factor(query: GramQuery, occurrences: int, title_length: int) -> float:
     """What a gram's weight is multiplied by. It never grows faster than `occurrences` does."""
     grams = max(gram_count(title_length), 1)
-    if query.is_bm25:
-        return occurrences * (K1 + 1) / (occurrences + K1 * (1 - B + B * grams / query.mean_grams))
+    if query.b != TF_IDF:
+        return (
+            occurrences * (K1 + 1) / (occurrences + K1 * (1 - query.b + query.b * grams / query.mean_grams))
+        )
     return math.sqrt(occurrences / grams)
 
 

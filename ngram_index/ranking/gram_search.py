@@ -5,7 +5,6 @@ Weights are rounded up and a repeated gram counts in full, so an accumulator giv
 products whose bound reaches the scores already held are then scored exactly.
 """
 
-
 import numpy as np
 
 from ngram_index.primitives.best import Best, address_of, in_order, offer, room_for

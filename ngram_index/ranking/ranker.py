@@ -24,7 +24,8 @@ from ngram_index.ranking.stop_grams import padded
 from ngram_index.storage.corpus import PartText
 
 CANDIDATES = 64
-COARSE = 0.2
+GRAM_B = 0.3
+COARSE = 0.7
 ALL_WORDS = 100.0
 """More than all else can add up to, so that partial matches stay below complete ones."""
 
@@ -46,7 +47,7 @@ class Ranker:
             matcher.fields.weights,
         )
         self._grams = weigh(
-            corpus.grams, grams_of(padded(expansion.query)), corpus.size, corpus.mean_grams, True
+            corpus.grams, grams_of(padded(expansion.query)), corpus.size, corpus.mean_grams, GRAM_B
         )
         numbers = codes = head = 0
         settled = False

@@ -26,7 +26,7 @@ def stop_grams(corpus: Corpus) -> Array:
         common = common[
             gram_frequencies(corpus.grams, common) > max(STOP_SHARE * corpus.size, STOP_FREQUENCY)
         ]
-        listed = [grams_of(fold(gram)[0])[-1:] for gram in corpus.settings.stop_grams]
+        listed = [grams_of(fold(gram))[-1:] for gram in corpus.settings.stop_grams]
         corpus.derived[stop_grams] = np.unique(np.concatenate([common, *listed]))
     return corpus.derived[stop_grams]  # type: ignore[no-any-return]
 

@@ -1,11 +1,26 @@
-"""Find a query's words in a product's original text."""
+"""Find a query's words in a product's original text, by the same kernels that matched them."""
 
 from typing import NamedTuple
 
-from ngram_index.analysis.languages import Language
-from ngram_index.analysis.tokens import ALIAS, PAUSE, WORD, Token, chunk_tokens, tokenize
-from ngram_index.matching.expansion import Alternative
-from ngram_index.matching.terms import EXACT, STEM, stands_for_text
+import numpy as np
+
+from ngram_index.analysis.folding import fold_with_spans
+from ngram_index.analysis.scanner import (
+    ALIAS,
+    END,
+    KIND,
+    PAUSE,
+    START,
+    count_characters,
+    room_for_tokens,
+    scan,
+    spelling,
+)
+from ngram_index.matching.planes import Plan, match_end
+from ngram_index.primitives.compiling import Array, kernel
+from ngram_index.primitives.strings import Strings, find, pack, string
+from ngram_index.segments.text import CODE_ALIAS
+from ngram_index.storage.corpus import Corpus, PartText
 
 
 class Mark(NamedTuple):
@@ -17,65 +32,18 @@ class Mark(NamedTuple):
     weight: float
 
 
-class Marker:
-    def __init__(self, alternatives: list[Alternative], language: Language) -> None:
-        self._language = language
-        self._by_word: dict[str, list[Alternative]] = {}
-        self._by_stem: dict[str, list[Alternative]] = {}
-        self._partial: list[tuple[str, str, Alternative]] = []
-        for alternative in alternatives:
-            first = alternative.terms.partition(" ")[0]
-            if first[0] in (EXACT, STEM):
-                self._by_word.setdefault(first[1:], []).append(alternative)
-                if first[0] == STEM:
-                    self._by_stem.setdefault(first[1:], []).append(alternative)
-            else:
-                self._partial.append((first, first[1:], alternative))
-        # A stem keeps the start of its word, so most words need not be stemmed.
-        self._stem_starts = {stem[:2] for stem in self._by_stem} | {
-            stem[:1] for stem in self._by_stem if len(stem) < 4
-        }
-        self._chunks: dict[str, list[tuple[Token, Alternative]]] = {}
-
-    def marks(self, text: str, *, allow_slips: bool = True) -> list[Mark]:
-        marks, offset, known = [], 0, self._chunks
-        for chunk in text.split(" "):
-            if (found := known.get(chunk)) is None:
-                found = known[chunk] = self._in_chunk(chunk)
-            for token, (mask, weight, terms, is_slip, _) in found:
-                start = offset + token.start
-                end = self._phrase_end(text, offset, start, terms) if " " in terms else offset + token.end
-                if end and (allow_slips or not is_slip):
-                    marks.append(Mark(start, end, mask, weight))
-            offset += len(chunk) + 1
-        return marks
-
-    def _in_chunk(self, chunk: str) -> list[tuple[Token, Alternative]]:
-        found: list[tuple[Token, Alternative]] = []
-        for token in chunk_tokens(chunk):
-            word = token.text
-            if token.kind == PAUSE or (token.kind == ALIAS and found):
-                continue
-            starting = self._by_word.get(word, [])
-            if word[:2] in self._stem_starts or word[:1] in self._stem_starts:
-                starting = starting + self._by_stem.get(self._language.stem(word), [])
-            for term, text, alternative in self._partial:
-                if text in word and stands_for_text(term, word, word):
-                    starting = [*starting, alternative]
-            for alternative in starting:
-                found.append((token, alternative))
-        return found
-
-    def _phrase_end(self, text: str, chunk_start: int, start: int, phrase: str) -> int:
-        terms = phrase.split(" ")
-        words = (t for t in tokenize(text[chunk_start:]) if t.kind == WORD and chunk_start + t.start >= start)
-        end = 0
-        for term in terms:
-            word = next(words, None)
-            if word is None or not stands_for_text(term, word.text, self._language.stem(word.text)):
-                return 0
-            end = chunk_start + word.end
-        return end
+def marks_in(corpus: Corpus, plan: Plan, values: list[tuple[int, int, str]]) -> list[list[Mark]]:
+    """The marks in each value, given as its part, its field and its text."""
+    folded = [fold_with_spans(text) for _, _, text in values]
+    places = np.array([(part, field) for part, field, _ in values], np.int64).reshape(-1, 2)
+    meanings, marks = plan.alternatives[["words", "weight"]].tolist(), [list[Mark]() for _ in values]
+    for value, start, end, a in _find(
+        corpus.texts, plan, pack([text for text, _ in folded]), places
+    ).tolist():
+        if (spans := folded[value][1]) is not None:
+            start, end = spans[start][0], spans[end - 1][1]
+        marks[value].append(Mark(start, end, *meanings[a]))
+    return marks
 
 
 def spans(marks: list[Mark]) -> list[tuple[int, int]]:
@@ -87,3 +55,34 @@ def spans(marks: list[Mark]) -> list[tuple[int, int]]:
         else:
             joined.append((start, end))
     return joined
+
+
+@kernel
+def _find(texts: list[PartText], plan: Plan, values: Strings, places: Array) -> Array:
+    """Rows of (value, start, end, alternative)."""
+    found = [(0, 0, 0, 0)][:0]
+    for value in range(len(places)):
+        text, part, field = string(values, value), places[value, 0], places[value, 1]
+        words, tokens = texts[part].words, room_for_tokens(len(text))
+        last = scan(text, tokens)
+        count_characters(text, tokens, last)
+        entries, rows, size = np.empty(last, np.uint32), np.empty(last, np.int64), 0
+        for n in range(1, last + 1):
+            if tokens.rows[n, KIND] != PAUSE:
+                role = CODE_ALIAS * (tokens.rows[n, KIND] == ALIAS)
+                entries[size], rows[size] = find(words, spelling(tokens, n)) << 8 | field << 3 | role, n
+                size += 1
+        covered = 0  # The query words of the last mark, which a weaker alternative need not mark again.
+        for at in range(size):
+            term, row = 0, tokens.rows[rows[at]]
+            covered = covered if row[KIND] == ALIAS and found and found[-1][1] >= row[START] else 0
+            for a, alternative in enumerate(plan.alternatives):
+                end = match_end(entries[:size], at, plan, part, a, term)
+                term += alternative.terms
+                if end and alternative.words & ~covered:
+                    found.append((value, row[START] + 0, tokens.rows[rows[end - 1], END] + 0, a))
+                    covered |= alternative.words
+    marks = np.empty((len(found), 4), np.int64)
+    for n in range(len(found)):
+        marks[n, 0], marks[n, 1], marks[n, 2], marks[n, 3] = found[n]
+    return marks

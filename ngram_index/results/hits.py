@@ -1,72 +1,82 @@
 """A search's results. What costs time, such as fetching a product, is done when it is first asked for."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 
 from ngram_index.analysis.schema import Scalar, leaves
 from ngram_index.browsing.facets import FacetStats
-from ngram_index.browsing.filtering import Selection
 from ngram_index.browsing.sorting import Sort
 from ngram_index.matching.expansion import Expansion
+from ngram_index.matching.planes import Plan
 from ngram_index.primitives import bitsets
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK, RANK_SHIFT
 from ngram_index.primitives.compiling import Array
 from ngram_index.products import Product
-from ngram_index.results.highlights import Mark, Marker, spans
+from ngram_index.results.highlights import Mark, marks_in, spans
 from ngram_index.storage.corpus import Corpus
 
 
-class HitContext:
-    """What the hits of one search share."""
+class MarkedValue(NamedTuple):
+    field: int
+    path: str
+    text: str
+    marks: list[Mark]
+
+
+class Page:
+    """What the hits of one search share. Their products are fetched and marked together."""
 
     def __init__(
         self,
         corpus: Corpus,
+        addresses: list[int],
         expansion: Callable[[], Expansion],
-        selection: Selection,
+        plan: Callable[[], Plan],
+        rows: list[Array],
         complete: Array | None,
         sort: Sort | None,
     ) -> None:
-        self.corpus, self.expansion, self.complete, self.rows, self.sort = (
-            corpus,
-            expansion,
-            complete,
-            selection.rows,
-            sort,
-        )
-        self._marker: Marker | None = None
+        self.corpus, self._addresses, self.expansion, self._plan = corpus, addresses, expansion, plan
+        self.rows, self.complete, self.sort = rows, complete, sort
+        self._products: dict[int, Product] = {}
+        self._marked: dict[int, list[MarkedValue]] | None = None
 
-    def marks(self, product: Product) -> dict[str, list[Mark]]:
-        schema, tolerance = self.corpus.schema, self.corpus.settings.typo_tolerance
-        if not self.expansion().alternatives:
-            return {}
-        if self._marker is None:
-            self._marker = Marker(self.expansion().alternatives, schema.language)
-        return {
-            path: marks
-            for field, path, text in schema.texts(product)
-            if (
-                marks := self._marker.marks(
-                    text, allow_slips=isinstance(tolerance, bool) or tolerance.get(schema.fields[field], True)
+    def product(self, address: int) -> Product:
+        if address not in self._products:
+            json = self.corpus.parts[address >> PART_SHIFT].segment.store[address & PRODUCT_MASK]
+            self._products[address] = self.corpus.schema.public(msgspec.json.decode(json))
+        return self._products[address]
+
+    def marked(self, address: int) -> list[MarkedValue]:
+        if self._marked is None:
+            marked: dict[int, list[MarkedValue]] = {address: [] for address in self._addresses}
+            if self.expansion().alternatives:
+                texts = self.corpus.schema.texts
+                values = [(address, *value) for address in marked for value in texts(self.product(address))]
+                found = marks_in(
+                    self.corpus,
+                    self._plan(),
+                    [(a >> PART_SHIFT, field, text) for a, field, _, text in values],
                 )
-            )
-        }
+                for (owner, field, path, text), marks in zip(values, found, strict=True):
+                    if marks:
+                        marked[owner].append(MarkedValue(field, path, text, marks))
+            self._marked = marked
+        return self._marked[address]
 
 
 class Hit:
     """One product that a search found."""
 
     __slots__ = (
-        "_address", "_context", "_marks", "_product", "by_meaning", "explanation", "id", "pinned", "score",
+        "_address", "_page", "by_meaning", "explanation", "id", "pinned", "score",
     )  # fmt: skip
 
-    def __init__(self, context: HitContext, address: int, score: float) -> None:
-        self._context, self._address = context, address
-        self._product: Product | None = None
-        self._marks: dict[str, list[Mark]] | None = None
-        self.id = context.corpus.parts[address >> PART_SHIFT].segment.data.ids.text(
+    def __init__(self, page: Page, address: int, score: float) -> None:
+        self._page, self._address = page, address
+        self.id = page.corpus.parts[address >> PART_SHIFT].segment.data.ids.text(
             address >> RANK_SHIFT & PRODUCT_MASK
         )
         self.score = score
@@ -80,26 +90,22 @@ class Hit:
     @property
     def product(self) -> Product:
         """The product, without its private fields."""
-        if self._product is None:
-            corpus = self._context.corpus
-            json = corpus.parts[self._address >> PART_SHIFT].segment.store[self._address & PRODUCT_MASK]
-            self._product = corpus.schema.public(msgspec.json.decode(json))
-        return self._product
+        return self._page.product(self._address)
 
     @property
     def highlights(self) -> dict[str, list[tuple[int, int]]]:
         """The matching words, as slices of the values at paths such as `title` or `variants.2.sku`."""
-        return {path: spans(marks) for path, marks in self._marked().items()}
+        return {path: spans(marks) for _, path, _, marks in self._marked()}
 
     @property
     def missing(self) -> list[str]:
         """The query's words, as typed, that this product lacks."""
-        context = self._context
-        number = context.corpus.number(self._address)
-        if context.complete is not None and bitsets.includes(context.complete, number):
+        page = self._page
+        number = page.corpus.number(self._address)
+        if page.complete is not None and bitsets.includes(page.complete, number):
             return []
-        query, lacking = context.expansion().query, context.expansion().required
-        for marks in self._marked().values():
+        query, lacking = page.expansion().query, page.expansion().required
+        for *_, marks in self._marked():
             for mark in marks:
                 lacking &= ~mark.mask
         return [query.text[word.start : word.end] for n, word in enumerate(query.words) if lacking >> n & 1]
@@ -109,16 +115,14 @@ class Hit:
         """Of the variants that pass the filter, the one that best fits the words, then the sort, then is in stock."""
         if not (variants := self.product.get("variants")):
             return None
-        context, part = self._context, self._address >> PART_SHIFT
+        page, part = self._page, self._address >> PART_SHIFT
         places = list(range(len(variants)))
-        if len(rows := context.rows[part]):
-            first = context.corpus.parts[part].segment.data.columns.row_starts.item(
-                self._address & PRODUCT_MASK
-            )
+        if len(rows := page.rows[part]):
+            first = page.corpus.parts[part].segment.data.columns.row_starts.item(self._address & PRODUCT_MASK)
             places = [n for n in places if bitsets.includes(rows, first + n)] or places
         merged = [{**self.product, **variant} for variant in variants]
         places.sort(key=lambda n: merged[n].get("in_stock") is False)
-        if (sort := context.sort) is not None:
+        if (sort := page.sort) is not None:
             values = {n: found for n in places if (found := _numbers(merged[n], sort.field))}
             places.sort(
                 key=lambda n: (
@@ -127,7 +131,7 @@ class Hit:
                 )
             )
         fits: dict[int, dict[int, float]] = {n: {} for n in range(len(variants))}
-        for path, marks in self._marked().items():
+        for _, path, _, marks in self._marked():
             if (
                 path.startswith("variants.")
                 and (place := path.split(".")[1]).isdigit()
@@ -152,10 +156,8 @@ class Hit:
             reply["explanation"] = self.explanation
         return reply
 
-    def _marked(self) -> dict[str, list[Mark]]:
-        if self._marks is None:
-            self._marks = self._context.marks(self.product)
-        return self._marks
+    def _marked(self) -> list[MarkedValue]:
+        return self._page.marked(self._address)
 
 
 def _numbers(product: Product, field: str) -> list[float]:

@@ -1,4 +1,7 @@
-"""Build a segment from stored products. Imports, merges, repairs and recent writes all come this way."""
+"""Build a segment from stored products. Imports, merges, repairs and recent writes all come this way.
+
+The interpreter reads the products' JSON. All else is done by kernels, on other threads if there is much of it.
+"""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -10,7 +13,7 @@ import numpy as np
 from ngram_index.analysis.schema import Schema
 from ngram_index.primitives.compiling import Array, frozen
 from ngram_index.primitives.sorted_arrays import gather_runs
-from ngram_index.primitives.strings import pack_sorted
+from ngram_index.primitives.strings import pack, sort
 from ngram_index.segments.columns import ColumnBuilder
 from ngram_index.segments.file import freeze
 from ngram_index.segments.gram_lists import BATCH, invert
@@ -18,10 +21,11 @@ from ngram_index.segments.lexicon import build_lexicon
 from ngram_index.segments.segment import Originals, SegmentData
 from ngram_index.segments.store import build_store
 from ngram_index.segments.text import Text, invert_entries, title_grams
-from ngram_index.segments.text_builder import TextBuilder
+from ngram_index.segments.text_builder import Entries, TextBuilder
 
 MAX_SEGMENT_BYTES = 192 << 20
 """Of JSON. With `MAX_PRODUCTS` this bounds the memory that a build takes, whatever the catalogue's size."""
+_READ_BATCH = 8192
 
 
 class _Immediately(Executor):
@@ -33,36 +37,48 @@ class _Immediately(Executor):
         return future
 
 
-def build_segment(ids: Sequence[str], serials: Array, jsons: Sequence[bytes], schema: Schema) -> SegmentData:
-    texts, columns = TextBuilder(schema.language), ColumnBuilder()
-    for product in map(msgspec.json.decode, jsons):
-        texts.add(schema.texts(product))
-        columns.add(schema.rows(product))
-    words, entries, entry_starts, title_lengths = texts.finish()
-    del texts
+def _threads(count: int, products: int) -> Executor:
+    return ThreadPoolExecutor(count) if products > BATCH else _Immediately()
 
+
+def build_segment(ids: Sequence[str], serials: Array, jsons: Sequence[bytes], schema: Schema) -> SegmentData:
+    (words, entries, entry_starts, title_lengths), columns = _read(jsons, schema)
     order = title_lengths.argsort(kind="stable")
     entries, entry_starts = gather_runs(entries, entry_starts, order)
-    postings, posting_starts = invert_entries(entries, entry_starts, words.size)
-    text = Text(*map(frozen, (entries, entry_starts, title_lengths[order], postings, posting_starts)))
+    nothing = np.empty(0, np.uint32)
+    text = Text(*map(frozen, (entries, entry_starts, title_lengths[order], nothing, nothing)))
 
-    # The grams are inverted by kernels, which leave the interpreter free for the rest.
-    with ThreadPoolExecutor(1) if len(ids) > BATCH else _Immediately() as background:
-        grams = background.submit(
-            invert, lambda low, high: title_grams(text, words, np.arange(low, high)), len(ids)
+    with _threads(3, len(ids)) as pool:  # One of the three only waits for the other two's batches.
+        grams = pool.submit(
+            invert, lambda low, high: title_grams(text, words, np.arange(low, high)), len(ids), pool.map
         )
-        sorted_ids, id_places = pack_sorted(ids)
+        store = build_store(jsons, order)
+        postings, posting_starts = invert_entries(text.entries, text.entry_starts, words.size)
+        sorted_ids, id_places = sort(pack(ids))
         id_ranks = id_places[order]
         products_by_id = np.empty_like(id_ranks)
         products_by_id[id_ranks] = np.arange(len(ids), dtype=np.uint32)
-        data = SegmentData(
-            originals=Originals(build_store([jsons[n] for n in order.tolist()]), serials[order]),
-            ids=sorted_ids,
-            id_ranks=id_ranks,
-            products_by_id=products_by_id,
-            text=text,
-            lexicon=build_lexicon(words, np.diff(posting_starts), schema.language),
-            columns=columns.finish(order),
-            grams=grams.result(),
+        return freeze(
+            SegmentData(
+                originals=Originals(store, serials[order]),
+                ids=sorted_ids,
+                id_ranks=id_ranks,
+                products_by_id=products_by_id,
+                text=text._replace(postings=postings, posting_starts=posting_starts),
+                lexicon=build_lexicon(words, np.diff(posting_starts), schema.language),
+                columns=columns.finish(order),
+                grams=grams.result(),
+            )
         )
-    return freeze(data)
+
+
+def _read(jsons: Sequence[bytes], schema: Schema) -> tuple[Entries, ColumnBuilder]:
+    texts, columns, scans = TextBuilder(schema.language), ColumnBuilder(), []
+    with _threads(1, len(jsons)) as scanner:
+        for start in range(0, max(len(jsons), 1), _READ_BATCH):
+            products = list(map(msgspec.json.decode, jsons[start : start + _READ_BATCH]))
+            scans.append(scanner.submit(texts.add, *texts.gather(list(map(schema.texts, products)))))
+            columns.add(products, schema)
+    for scan in scans:
+        scan.result()
+    return texts.finish(), columns

@@ -14,10 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ngram_index.analysis.schema import Scalar
+from ngram_index.analysis.schema import Scalar, Schema
 from ngram_index.primitives.compiling import Array, kernel
 from ngram_index.primitives.sorted_arrays import gather_runs, starts_of
-from ngram_index.primitives.strings import Strings, pack_sorted
+from ngram_index.primitives.strings import Strings, pack, sort
+from ngram_index.products import Product
 
 MAX_VALUE_LENGTH = 512
 """Longer text is prose, and goes into no column."""
@@ -77,7 +78,15 @@ class ColumnBuilder:
         self._text_codes: dict[tuple[str, Scalar], list[int]] = {}
         self._row_counts, self._code_counts, self._codes = array("I"), array("I"), array("I")
 
-    def add(self, rows: list[list[tuple[str, Scalar]]]) -> None:
+    def add(self, products: list[Product], schema: Schema) -> None:
+        if schema.may_have_columns(products):
+            for product in products:
+                self._add_rows(schema.rows(product))
+        else:
+            self._row_counts.extend(array("I", [1]) * len(products))
+            self._code_counts.extend(array("I", [0]) * len(products))
+
+    def _add_rows(self, rows: list[list[tuple[str, Scalar]]]) -> None:
         self._row_counts.append(len(rows))
         for row in rows:
             codes: list[int] = []
@@ -108,7 +117,7 @@ class ColumnBuilder:
 
     def finish(self, order: Array) -> Columns:
         """The columns, with the products renumbered so that the n-th is the `order[n]`-th that was added."""
-        keys, places = pack_sorted(list(self._key_numbers))
+        keys, places = sort(pack(list(self._key_numbers)))
         numbers = np.full(keys.size, np.nan)
         numbers[places[[self._key_numbers[key] for key in self._numbers]]] = list(self._numbers.values())
         rows = len(self._code_counts)

@@ -6,10 +6,10 @@ import numpy as np
 
 from ngram_index.analysis.grams import pack_gram
 from ngram_index.analysis.languages import Language
-from ngram_index.analysis.tokens import MAX_WORD_LENGTH
-from ngram_index.primitives.compiling import Array, Bits, inline, kernel, subroutine
+from ngram_index.analysis.scanner import MAX_WORD_LENGTH
+from ngram_index.primitives.compiling import Array, Bits, kernel, subroutine
 from ngram_index.primitives.sorted_arrays import starts_of
-from ngram_index.primitives.strings import Strings, decode_into, next_character, pack, string
+from ngram_index.primitives.strings import Strings, decode_into, hash_of, next_character, pack, string
 from ngram_index.segments.gram_lists import GramLists, invert
 
 MAX_SPELT_LENGTH = 31
@@ -34,7 +34,7 @@ class Lexicon(NamedTuple):
 
 
 def build_lexicon(words: Strings, frequencies: Array, language: Language) -> Lexicon:
-    lengths, digits = shapes(words)
+    lengths, digits = _shapes(words)
     return Lexicon(
         words,
         *_stem_table(words, np.flatnonzero((digits == 0) & (lengths > 2)), language),
@@ -65,7 +65,7 @@ def _shelves(words: Strings, lengths: Array, digits: Array, frequencies: Array) 
 
 
 @kernel
-def shapes(words: Strings) -> tuple[Array, Array]:
+def _shapes(words: Strings) -> tuple[Array, Array]:
     """For each word, how many characters it has, and how many are digits or the signs between digits."""
     lengths, digits = np.zeros(len(words.starts) - 1, np.uint8), np.zeros(len(words.starts) - 1, np.uint8)
     for n in range(len(lengths)):
@@ -88,20 +88,11 @@ def signature(word: Array) -> Bits:
     return np.uint64(twice << 32 | once)
 
 
-@inline
-def stem_hash(stem: Array) -> int:
-    """64-bit FNV-1a."""
-    value = -0x340D631B7BDDDCDB
-    for byte in stem:
-        value = (value ^ byte) * 0x100000001B3
-    return value
-
-
 @kernel
 def _hash_all(stems: Strings) -> Array:
     hashes = np.empty(len(stems.starts) - 1, np.int64)
     for n in range(len(hashes)):
-        hashes[n] = stem_hash(string(stems, n))
+        hashes[n] = hash_of(string(stems, n))
     return hashes
 
 

@@ -2,7 +2,7 @@
 
 import threading
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,11 +10,11 @@ import numpy as np
 import zstandard
 
 from ngram_index.primitives.compiling import Array
-from ngram_index.primitives.sorted_arrays import starts_of
+from ngram_index.primitives.sorted_arrays import gather_runs, starts_of
 
 _BLOCK_BYTES = 1024
 _DICTIONARY_BYTES = 1 << 16
-_SAMPLE_BYTES = 1 << 21
+_SAMPLE_BYTES = 1 << 20
 
 
 class Store(NamedTuple):
@@ -24,11 +24,15 @@ class Store(NamedTuple):
     dictionary: Array  # Empty in a small segment, whose blocks are then not compressed.
 
 
-def build_store(products: list[bytes]) -> Store:
-    offsets = starts_of(np.fromiter(map(len, products), np.uint32, len(products)))[:-1] // _BLOCK_BYTES
-    firsts = np.flatnonzero(np.diff(offsets, prepend=-1)).astype(np.uint32)
-    bounds = [*firsts.tolist(), len(products)]
-    blocks = [b"\n".join(products[low:high]) for low, high in pairwise(bounds)]
+def build_store(products: Sequence[bytes], order: Array) -> Store:
+    """Store the products so that the n-th is `products[order[n]]`."""
+    sizes = np.fromiter(map(len, products), np.uint32, len(products)) + 1
+    lines, starts = gather_runs(
+        np.frombuffer(b"\n".join([*products, b""]), np.uint8), starts_of(sizes), order
+    )
+    firsts = np.flatnonzero(np.diff(starts[:-1] // _BLOCK_BYTES, prepend=-1)).astype(np.uint32)
+    blocks = [lines[low:high].tobytes() for low, high in pairwise([*starts[firsts].tolist(), len(lines)])]
+    del lines
     dictionary = _train(blocks)
     if dictionary is not None:
         compressor = zstandard.ZstdCompressor(level=1, dict_data=dictionary, write_dict_id=False)
@@ -43,7 +47,7 @@ def build_store(products: list[bytes]) -> Store:
 
 def _train(blocks: list[bytes]) -> zstandard.ZstdCompressionDict | None:
     size = sum(map(len, blocks))
-    if size < _SAMPLE_BYTES // 2 or len(blocks) < 100:
+    if size < _SAMPLE_BYTES or len(blocks) < 100:
         return None
     samples = blocks[:: max(1, min(size // _SAMPLE_BYTES, len(blocks) // 100))]
     return zstandard.train_dictionary(
@@ -74,9 +78,9 @@ class StoreReader:
     def _block(self, block: int) -> list[bytes]:
         packed = self._data[self._starts[block] : self._starts[block + 1]]
         if self._dictionary is None:
-            return bytes(packed).split(b"\n")
+            return bytes(packed).splitlines()
         try:
             decompressor: zstandard.ZstdDecompressor = self._local.decompressor
         except AttributeError:
             decompressor = self._local.decompressor = zstandard.ZstdDecompressor(self._dictionary)
-        return decompressor.decompress(packed).split(b"\n")
+        return decompressor.decompress(packed).splitlines()

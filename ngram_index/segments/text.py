@@ -1,7 +1,8 @@
 """A segment's words, by product and by word.
 
 An *entry* is one word of one product, in reading order: word << 8 | field << 3 | first of a value << 2 | role.
-A *posting* is one product of one word: product << 12 | is its head noun << 11 | a bit for each field.
+A *posting* is one product of one word: product << 12 | is prominent << 11 | a bit for each field.
+A word is prominent in a title if it is the head noun, or comes twice.
 """
 
 from typing import NamedTuple
@@ -23,7 +24,7 @@ PLAIN, HEAD_NOUN, AFTER_LINK, CODE_ALIAS = range(4)
 FIRST_OF_VALUE = 1 << 2
 
 PRODUCT_SHIFT = 12
-HEAD_SHIFT = 11
+PROMINENT_SHIFT = 11
 FIELD_BITS = 11
 """Fields from the eleventh on share a posting's last bit."""
 
@@ -130,7 +131,9 @@ def invert_entries(entries: Array, entry_starts: Array, word_count: int) -> tupl
             word = word_of(entry)
             if ends[word] == starts[word] or postings[ends[word] - 1] >> PRODUCT_SHIFT != product:
                 ends[word] += 1
-            is_head = role_of(entry) == HEAD_NOUN and field_of(entry) == MAIN_FIELD
-            flags = is_head << HEAD_SHIFT | field_bit(field_of(entry))
+            stands_out = role_of(entry) == HEAD_NOUN or postings[ends[word] - 1] != 0
+            flags = (stands_out and field_of(entry) == MAIN_FIELD) << PROMINENT_SHIFT | field_bit(
+                field_of(entry)
+            )
             postings[ends[word] - 1] |= product << PRODUCT_SHIFT | flags
     return postings, starts

@@ -1,21 +1,30 @@
-"""Collect products' searchable text and turn it into entries, analysing each distinct chunk once."""
+"""Collect products' searchable text, and turn it into a vocabulary and entries."""
 
 from array import array
-from collections import defaultdict
-from itertools import count
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
+from ngram_index.analysis.folding import fold_all
 from ngram_index.analysis.languages import Language
+from ngram_index.analysis.scanner import (
+    ALIAS,
+    KIND,
+    PAUSE,
+    SPELT,
+    WORD,
+    Tokens,
+    room_for_tokens,
+    scan,
+    spelling,
+)
 from ngram_index.analysis.schema import MAIN_FIELD, FieldText
-from ngram_index.analysis.tokens import ALIAS, PAUSE, WORD, analyse_chunk, chunk_tokens, is_plain
-from ngram_index.analysis.units import SPELLINGS
 from ngram_index.errors import InvalidProductError
-from ngram_index.primitives.compiling import Array, kernel, subroutine
+from ngram_index.primitives.compiling import Array, frozen, kernel, subroutine
+from ngram_index.primitives.interning import Interner, has_room, intern, new_interner, with_room
 from ngram_index.primitives.sorted_arrays import starts_of
-from ngram_index.primitives.strings import Strings, pack_sorted
-from ngram_index.segments.lexicon import shapes
+from ngram_index.primitives.strings import Strings, character_count, find, pack, sort, string
 from ngram_index.segments.text import (
     AFTER_LINK,
     CODE_ALIAS,
@@ -27,7 +36,6 @@ from ngram_index.segments.text import (
 )
 
 _OTHER, _NOUN, _NUMBER, _LINK = range(4)
-_VALUES_PER_SPLIT = 4096
 
 
 class Entries(NamedTuple):
@@ -37,131 +45,104 @@ class Entries(NamedTuple):
     title_lengths: Array
 
 
-class _Collected(NamedTuple):
-    """Products are runs of values, which are runs of chunks, which are runs of `word << 2 | kind`."""
-
-    value_starts: Array
-    fields: Array
-    chunk_starts: Array
-    chunks: Array
-    token_starts: Array
-    tokens: Array
-
-
-def numbering() -> defaultdict[str, int]:
-    """A dict that numbers its keys as it first sees them."""
-    return defaultdict(count().__next__)
-
-
 class TextBuilder:
+    """The work is done by kernels, a batch at a time, so it can go on beside the interpreter's."""
+
     def __init__(self, language: Language) -> None:
         self._language = language
-        self._chunk_numbers = numbering()
-        self._value_counts, self._fields = array("I"), array("B")
-        self._chunk_counts, self._chunks = array("I"), array("I")
-        self._unsplit: list[str] = []
+        self._words = new_interner()
+        self._batches: list[tuple[Array, Array, Array]] = []
 
-    def add(self, texts: list[FieldText]) -> None:
-        self._value_counts.append(len(texts))
-        for field, _, text in texts:
-            self._fields.append(field)
-            self._unsplit.append(text)
-        if len(self._unsplit) >= _VALUES_PER_SPLIT:
-            self._split()
+    @staticmethod
+    def gather(products: list[list[FieldText]]) -> tuple[Strings, Array, Array]:
+        """A batch of products as `add` takes it."""
+        values = list(chain.from_iterable(products))
+        fields = np.asarray(array("B", [field for field, _, _ in values]))
+        counts = np.fromiter(map(len, products), np.uint32, len(products))
+        return pack(fold_all([text for _, _, text in values])), fields, starts_of(counts)
 
-    def _split(self) -> None:
-        if values := self._unsplit:
-            self._chunk_counts.extend([value.count(" ") + 1 for value in values])
-            self._chunks.extend(map(self._chunk_numbers.__getitem__, " ".join(values).split(" ")))
-            self._unsplit = []
+    def add(self, values: Strings, fields: Array, value_starts: Array) -> None:
+        language = self._language
+        self._words, batch = _scan_all(
+            values, fields, value_starts, self._words, language.link_table, language.filler_table
+        )
+        self._batches.append(batch)
 
     def finish(self) -> Entries:
-        self._split()
-        words, token_counts, tokens = self._analyse_chunks()
-        collected = _Collected(
-            starts_of(np.asarray(self._value_counts)),
-            np.asarray(self._fields),
-            starts_of(np.asarray(self._chunk_counts)),
-            np.asarray(self._chunks),
-            starts_of(token_counts),
-            tokens,
-        )
-        lengths, digits = shapes(words)
-        return Entries(words, *_entries(collected, self._classes(words, lengths, digits), lengths))
-
-    def _analyse_chunks(self) -> tuple[Strings, Array, Array]:
-        numbers, counts, tokens = numbering(), array("I"), array("I")
-        # Recent writes are analysed again at each change. A whole catalogue would only flush the cache.
-        analyse = chunk_tokens if len(self._chunk_numbers) < 4096 else analyse_chunk
-        for chunk in self._chunk_numbers:
-            if is_plain(chunk):
-                counts.append(1)
-                tokens.append(numbers[chunk.lower()] << 2)
-            else:
-                counts.append(len(found := analyse(chunk)))
-                for text, _, _, kind in found:
-                    tokens.append(numbers[text] << 2 | kind if text else PAUSE)
-        self._chunk_numbers.clear()
-        if len(numbers) > MAX_WORDS:
+        _, data, starts, _, size = self._words
+        if size[0] > MAX_WORDS:
             raise InvalidProductError(f"One batch may hold at most {MAX_WORDS:,} different words.")
-        words, places = pack_sorted(list(numbers))
-        unsorted = np.asarray(tokens)
-        return words, np.asarray(counts), (places[unsorted >> 2] << 2 if numbers else 0) | unsorted & 3
-
-    def _classes(self, words: Strings, lengths: Array, digits: Array) -> Array:
-        """What part each word can play in a title."""
-        is_short = np.diff(words.starts) < 3
-        classes = np.where(digits > 0, _NUMBER, np.where(is_short, _OTHER, _NOUN)).astype(np.uint8)
-        for group, kind in (
-            ([*SPELLINGS, *self._language.stop_words], _OTHER),
-            ([*self._language.links], _LINK),
-        ):
-            places = words.find(group)
-            classes[places[places >= 0]] = kind
-        return classes
+        words, places = sort(Strings(frozen(data[:]), frozen(starts[: size[0] + 1])))
+        entries, counts, title_lengths = map(np.concatenate, zip(*self._batches, strict=True))
+        _renumber(entries, places)
+        return Entries(words, entries, starts_of(counts), title_lengths)
 
 
 @kernel
-def _entries(collected: _Collected, classes: Array, lengths: Array) -> tuple[Array, Array, Array]:
-    size, products = 0, len(collected.value_starts) - 1
-    for chunk in collected.chunks:
-        size += collected.token_starts[chunk + 1] - collected.token_starts[chunk] + 0
-    entries, starts = np.empty(size, np.uint32), np.zeros(products + 1, np.uint32)
-    title_lengths = np.empty(products, np.uint16)
-    size = 0
+def _scan_all(
+    values: Strings, fields: Array, value_starts: Array, words: Interner, links: Strings, fillers: Strings
+) -> tuple[Interner, tuple[Array, Array, Array]]:
+    products, longest = len(value_starts) - 1, 0
+    for value in range(len(fields)):
+        longest = max(longest, len(string(values, value)))
+    tokens, entries = room_for_tokens(longest), np.empty(2 * len(values.data), np.uint32)
+    counts, title_lengths, size = np.zeros(products, np.uint32), np.ones(products, np.uint16), 0
     for product in range(products):
-        for value in range(collected.value_starts[product], collected.value_starts[product + 1]):
-            size += _write_value(collected, value, classes, entries[size:])
-        length = 1
-        for entry in entries[starts[product] : size]:
-            if entry >> 3 & 31 != MAIN_FIELD or length + lengths[entry >> 8] >= MAX_TITLE_LENGTH:
-                break
-            if entry & 3 != CODE_ALIAS:
-                length += lengths[entry >> 8] + 1
-        starts[product + 1], title_lengths[product] = size, length
-    return entries[:size], starts, title_lengths
+        title_is_full = False
+        for value in range(value_starts[product], value_starts[product + 1]):
+            last = scan(string(values, value), tokens)
+            if not has_room(words, last, tokens.rows[last, SPELT] + 0):
+                words = with_room(words, last, tokens.rows[last, SPELT] + 0)
+            written = _write_value(tokens, last, fields[value] + 0, words, links, fillers, entries[size:])
+            size, counts[product] = size + written, counts[product] + written
+            for n in range(1, last + 1 if fields[value] == MAIN_FIELD else 0):
+                if tokens.rows[n, KIND] == WORD and not title_is_full:
+                    length = title_lengths[product] + character_count(spelling(tokens, n)) + 1
+                    title_is_full = length > MAX_TITLE_LENGTH
+                    title_lengths[product] = title_lengths[product] if title_is_full else length
+    return words, (entries[:size].copy(), counts, title_lengths)
 
 
 @subroutine
-def _write_value(collected: _Collected, value: int, classes: Array, entries: Array) -> int:
+def _write_value(
+    tokens: Tokens, last: int, field: int, words: Interner, links: Strings, fillers: Strings, entries: Array
+) -> int:
     """Write one value's entries. Its head noun is the last noun before the first link or pause after one."""
     size, head, head_is_settled, role, previous = 0, -1, False, PLAIN, _OTHER
-    for chunk in collected.chunks[collected.chunk_starts[value] : collected.chunk_starts[value + 1]]:
-        for token in collected.tokens[collected.token_starts[chunk] : collected.token_starts[chunk + 1]]:
-            word, kind = token >> 2, token & 3
-            if kind == PAUSE:
-                head_is_settled = head >= 0
-                continue
-            if kind == WORD:
-                if classes[word] == _NOUN and not head_is_settled:
-                    head = size
-                elif classes[word] == _LINK and head >= 0 and previous != _NUMBER:  # Not the "in" of "4 in".
-                    head_is_settled, role = True, AFTER_LINK
-                previous = classes[word] + 0
-            entries[size] = word << 8 | collected.fields[value] << 3 | (CODE_ALIAS if kind == ALIAS else role)
-            size += 1
+    for n in range(1, last + 1):
+        if tokens.rows[n, KIND] == PAUSE:
+            head_is_settled = head >= 0
+            continue
+        known = words.size[0]
+        word = intern(words, spelling(tokens, n))
+        if word == known:
+            words.notes[word] = _class_of(spelling(tokens, n), links, fillers)
+        if tokens.rows[n, KIND] == WORD:
+            if words.notes[word] == _NOUN and not head_is_settled:
+                head = size
+            elif words.notes[word] == _LINK and head >= 0 and previous != _NUMBER:  # Not the "in" of "4 in".
+                head_is_settled, role = True, AFTER_LINK
+            previous = words.notes[word] + 0
+        entries[size] = word << 8 | field << 3 | (CODE_ALIAS if tokens.rows[n, KIND] == ALIAS else role)
+        size += 1
     if size:
         entries[0] |= FIRST_OF_VALUE
     if head >= 0:
         entries[head] |= HEAD_NOUN
     return size
+
+
+@subroutine
+def _class_of(word: Array, links: Strings, fillers: Strings) -> int:
+    for byte in word:
+        if ord("0") <= byte <= ord("9"):
+            return _NUMBER
+    if find(links, word) >= 0:
+        return _LINK
+    return _OTHER if len(word) < 3 or find(fillers, word) >= 0 else _NOUN
+
+
+@kernel
+def _renumber(entries: Array, places: Array) -> None:
+    for at in range(len(entries)):
+        entries[at] = places[entries[at] >> 8] << 8 | entries[at] & 255
