@@ -11,6 +11,7 @@ from ngram_index.errors import (
     IndexExistsError,
     IndexNotFoundError,
     InvalidInputError,
+    MeaningUnavailableError,
     StorageError,
 )
 
@@ -65,6 +66,7 @@ _STATUSES: dict[type, tuple[int, dict[str, str]]] = {
     RateLimitedError: (429, _RETRY),
     IndexBusyError: (503, _RETRY),
     UnavailableError: (503, _RETRY),
+    MeaningUnavailableError: (503, {"Retry-After": "5"}),
     StorageError: (503, {"Retry-After": "30"}),
 }
 

@@ -12,7 +12,7 @@ from ngram_index.errors import (
     InvalidProductError,
     InvalidQueryError,
     InvalidSettingsError,
-    ModelError,
+    MeaningUnavailableError,
     NewerFormatError,
     StorageError,
 )
@@ -21,6 +21,7 @@ from ngram_index.query import Query
 from ngram_index.results.autocomplete import Completions, Suggestion
 from ngram_index.results.hits import Hit, SearchResult
 from ngram_index.results.lookup import Lookup
+from ngram_index.results.synonyms import SuggestedSynonym
 from ngram_index.settings import Settings
 from ngram_index.storage.transaction import Transaction
 from ngram_index.warmup import compile_kernels
@@ -43,12 +44,13 @@ __all__ = [
     "InvalidQueryError",
     "InvalidSettingsError",
     "Lookup",
-    "ModelError",
+    "MeaningUnavailableError",
     "NewerFormatError",
     "Query",
     "SearchResult",
     "Settings",
     "StorageError",
+    "SuggestedSynonym",
     "Suggestion",
     "Transaction",
     "compile_kernels",

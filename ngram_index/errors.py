@@ -40,10 +40,10 @@ class IndexExistsError(GramcartError):
     code = "index_exists"
 
 
-class ModelError(GramcartError):
-    """The model for search by meaning cannot be used. Search by words goes on."""
+class MeaningUnavailableError(GramcartError):
+    """The model cannot be loaded, or the vectors are not made yet. Search by words goes on."""
 
-    code = "model_unavailable"
+    code = "meaning_unavailable"
 
 
 class StorageError(GramcartError):

@@ -2,23 +2,26 @@
 
 import logging
 import os
+import shutil
 import threading
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from itertools import chain
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, cast
 
 import msgspec
 
 from ngram_index import limits
 from ngram_index.browsing.facets import FacetValue
-from ngram_index.errors import GramcartError, InvalidQueryError
+from ngram_index.errors import GramcartError, InvalidQueryError, InvalidSettingsError
 from ngram_index.filters import Filter
 from ngram_index.products import Product, product_id
 from ngram_index.query import Query, check_range, check_text
 from ngram_index.results.autocomplete import Completions
-from ngram_index.results.hits import SearchResult
+from ngram_index.results.hits import Hit, SearchResult
 from ngram_index.results.lookup import THRESHOLD, Lookup
+from ngram_index.results.synonyms import SuggestedSynonym
 from ngram_index.searcher import Searcher
 from ngram_index.settings import Settings
 from ngram_index.storage import maintenance, merging
@@ -27,6 +30,9 @@ from ngram_index.storage.locks import WRITER, locked
 from ngram_index.storage.manifest import Manifest, exists
 from ngram_index.storage.snapshot import Snapshot, load
 from ngram_index.storage.transaction import Transaction
+
+if TYPE_CHECKING:
+    from ngram_index.semantic.searcher import MeaningSearcher
 
 _log = logging.getLogger(__name__)
 
@@ -50,7 +56,7 @@ class Index:
 
     def __init__(self, path: StrPath, *, auto_merge: bool = True) -> None:
         self.path = Path(path).absolute()
-        self._auto_merge = auto_merge
+        self._auto_merge, self._vectors = auto_merge, self.path / "vectors"
         self._manifest = Manifest(self.path)
         self._snapshot = load(self._manifest, None)
         self._searched: tuple[Snapshot, Searcher] | None = None
@@ -128,6 +134,35 @@ class Index:
         searcher = self._searcher()
         return [searcher.lookup(text, threshold, scope) for text in texts]
 
+    # Meaning. These need the setting `semantic`, and import nothing without it.
+
+    def embed(self, progress: Callable[[str, int, int], None] | None = None) -> int:
+        """Make the vectors that are missing, fetching the model if need be. Returns for how many products.
+
+        `progress` is called with "words" or "products", how many are done and how many there are to do.
+        """
+        _need_semantic(self.settings)
+        from ngram_index.semantic.embedding import embed
+
+        count, self._searched = embed(self._vectors, self._latest, progress), None
+        return count
+
+    def similar(
+        self,
+        id: str | int,
+        limit: int = 10,
+        *,
+        filter: str | Filter | None = None,
+        scope: str | Filter | None = None,
+    ) -> list[Hit] | None:
+        """The products nearest in meaning to one, or None if there is no such product in `scope`."""
+        check_range("limit", limit, limits.MAX_PAGE_SIZE)
+        return self._meaning_searcher().similar(product_id(id), limit, filter, scope)
+
+    def suggest_synonyms(self, queries: str | Iterable[str]) -> list[SuggestedSynonym]:
+        """For the words of these queries that no product has, the catalogue's words that mean the same."""
+        return self._meaning_searcher().suggest_synonyms([queries] if isinstance(queries, str) else queries)
+
     # Reading
 
     def __len__(self) -> int:
@@ -166,7 +201,7 @@ class Index:
 
     def stats(self) -> IndexStats:
         snapshot, disk_bytes = self._latest(), 0
-        for file in self.path.glob("*"):
+        for file in chain(self.path.glob("*"), self._vectors.glob("*")):
             with suppress(FileNotFoundError):
                 disk_bytes += file.stat().st_size
         commit = snapshot.commit
@@ -188,7 +223,7 @@ class Index:
                 transaction._abandon()
             with self._refreshing:
                 self._snapshot = committed
-        if self._auto_merge and merging.choose(committed.parts):
+        if self._auto_merge and (merging.choose(committed.parts) or self._vectors.exists()):
             self._merge_in_background()
 
     def upsert(self, products: Iterable[Mapping[str, Any]]) -> int:
@@ -216,6 +251,8 @@ class Index:
 
     def merge(self) -> bool:
         """Do the merges that are due, and remove what crashed writers left. Returns whether it merged."""
+        if self._vectors.exists() and not self.settings.semantic:
+            shutil.rmtree(self._vectors, ignore_errors=True)
         return merging.merge_all(self._manifest, self._latest)
 
     def backup(self, path: StrPath) -> None:
@@ -243,17 +280,39 @@ class Index:
     def _searcher(self) -> Searcher:
         snapshot, searched = self._latest(), self._searched
         if searched is None or searched[0] is not snapshot:
-            searched = self._searched = snapshot, Searcher(Corpus(snapshot))
+            searched = self._searched = snapshot, self._new_searcher(Corpus(snapshot))
         return searched[1]
+
+    def _new_searcher(self, corpus: Corpus) -> Searcher:
+        if not corpus.settings.semantic:
+            return Searcher(corpus)
+        from ngram_index.semantic.searcher import MeaningSearcher
+
+        return MeaningSearcher(corpus, self._vectors)
+
+    def _meaning_searcher(self) -> "MeaningSearcher":
+        _need_semantic((searcher := self._searcher()).corpus.settings)
+        return cast("MeaningSearcher", searcher)
 
     def _merge_in_background(self) -> None:
         def merge() -> None:
             try:
-                self.merge()
+                version = None
+                while version != (version := self.version):
+                    self.merge()
+                    if self._vectors.exists() and self.settings.semantic:
+                        self.embed()
             except GramcartError as error:
-                _log.warning("A merge failed, and will be tried again after the next write: %s", error)
+                _log.warning("Upkeep failed, and will be tried again after the next write: %s", error)
 
         with self._starting_merger:
             if self._merger is None or not self._merger.is_alive():
                 self._merger = threading.Thread(target=merge, name="gramcart-merge")
                 self._merger.start()
+
+
+def _need_semantic(settings: Settings) -> None:
+    if not settings.semantic:
+        raise InvalidSettingsError(
+            'Search by meaning is off. Turn it on with the setting {"semantic": true}.'
+        )

@@ -16,7 +16,8 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     """One real server with two workers and the index `demo`. Tests that write use an index of their own."""
-    with Server(tmp_path_factory.mktemp("data"), "--demo") as server:
+    offline = {"HF_HUB_OFFLINE": "1"}  # Fuzzed settings name models at random, and none may be fetched.
+    with Server(tmp_path_factory.mktemp("data"), "--demo", env=offline) as server:
         yield server
 
 

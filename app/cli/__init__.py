@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from app import __version__
-from app.cli import catalog, evaluate, maintenance, migrate, search, serve
+from app.cli import catalog, embed, evaluate, maintenance, migrate, search, serve
 
 
 class _Commands(click.Group):
@@ -43,6 +43,7 @@ main.add_command(catalog.import_)
 main.add_command(catalog.export)
 main.add_command(catalog.settings)
 main.add_command(search.search)
+main.add_command(embed.embed)
 main.add_command(evaluate.eval_)
 main.add_command(maintenance.check)
 main.add_command(maintenance.backup)

@@ -44,6 +44,7 @@ def _print(result: "SearchResult", first: int) -> None:
         click.echo(f"Did you mean: {plain(result.did_you_mean)}")
     for rank, hit in enumerate(result.hits, first):
         lacks = f", lacks {' '.join(hit.missing)}" if hit.missing else ""
+        lacks = ", by meaning" if hit.by_meaning else lacks
         details = click.style(plain(f"(id {hit.id}, score {hit.score:.3f}{lacks})"), dim=True)
         click.echo(f"{rank:3}. {_title(hit)}  {details}")
         for part, points in (hit.explanation or {}).items():

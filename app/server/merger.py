@@ -10,6 +10,7 @@ from typing import NoReturn
 
 from app.config import Config
 from app.monitoring import metrics
+from app.server.embedder import Embedder
 from app.store import Store, open_store
 from ngram_index.errors import GramcartError, IndexNotFoundError
 
@@ -27,11 +28,12 @@ def run(config: Config, master: int, when_orphaned: Callable[[], None]) -> NoRet
             signal.signal(number, signal.SIG_DFL)
         os.nice(10)
         threading.Thread(target=_end_with, args=(master, when_orphaned), daemon=True).start()
-        store = open_store(config)
+        store, embedder = open_store(config), Embedder(config, master)
         retry_at: dict[str, float] = {}
         while True:
             time.sleep(PAUSE_SECONDS)
             try:
+                embedder.start_if_needed(store)
                 started = time.process_time()
                 merged = _merge_all(store, retry_at)
                 store.registry.sweep()
