@@ -15,6 +15,7 @@ from app.monitoring.logs import AccessLog
 from app.rate_limit import RateLimit
 from app.store import Change, Written, open_store
 from ngram_index import SearchResult
+from ngram_index.errors import GramcartError
 
 log = logging.getLogger(__name__)
 
@@ -89,15 +90,16 @@ class Service:
             self.analytics.record(index, client, text, found, result.relaxed, correction, result.took_ms)
 
     def _do_chores(self) -> None:
-        last_error = ""
+        failing: set[object] = set()
         while not self._stopping.wait(_CHORE_SECONDS):
-            try:
-                self.analytics.flush()
-                self.store.registry.release()
-            except Exception as error:
-                if str(error) != last_error:
-                    log.exception("A background chore failed")
-                last_error = str(error)
+            for chore in (self.analytics.flush, self.store.registry.release):
+                try:
+                    chore()
+                    failing.discard(chore)
+                except Exception as error:
+                    if chore not in failing:
+                        log.error("%s", error, exc_info=not isinstance(error, GramcartError))
+                    failing.add(chore)
 
 
 def current_service() -> Service:

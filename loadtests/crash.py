@@ -12,7 +12,16 @@ import click
 import psutil
 import requests
 
-from loadtests.server import ADMIN_KEY, GRAMCART, Client, Server, environment, is_alive, wait_until
+from loadtests.server import (
+    ADMIN_KEY,
+    GRAMCART,
+    Client,
+    Server,
+    environment,
+    is_alive,
+    unwind_on_sigterm,
+    wait_until,
+)
 
 WORDS = ("cordless", "drill", "walnut", "desk", "linen", "shirt", "steel", "kettle", "trail", "shoe", "lamp")
 SURVIVED = ("a worker", "the merger")
@@ -157,4 +166,5 @@ def main(catalogue, rounds, seed):
 
 
 if __name__ == "__main__":
+    unwind_on_sigterm()
     main()

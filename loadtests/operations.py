@@ -17,7 +17,7 @@ from urllib.parse import quote, urlencode
 import click
 import psutil
 
-from loadtests.server import ADMIN_KEY, GRAMCART, Server, environment
+from loadtests.server import ADMIN_KEY, GRAMCART, Server, environment, unwind_on_sigterm
 from loadtests.traffic import make_queries, read_queries, sample_products
 
 PARTS = ("startup", "memory", "http", "updates")
@@ -58,7 +58,7 @@ def measure_startup(data, path):
 
 def measure_memory(server, paths, when):
     faceted = [f"{path}&facets=*" for path in paths[:200]]
-    for part in (paths[0::2], paths[1::2], faceted, faceted):  # New connections, to reach both workers.
+    for part in (paths[:5000:2], paths[1:5000:2], faceted, faceted):  # New connections, for both workers.
         _send_at_rate(server.port, [("GET", path, None) for path in part], len(part), rate=None)
     master, workers, merger = server.roles()
     each = ", ".join(f"{_pss([process]) / 1e6:.0f}" for process in (master, *workers, merger))
@@ -166,4 +166,5 @@ def main(catalogue, queries, only, data, seconds, search_rate, update_rate):
 
 
 if __name__ == "__main__":
+    unwind_on_sigterm()
     main()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from loadtests.server import CHECKOUT, Server, environment
+from loadtests.server import CHECKOUT, Server, environment, unwind_on_sigterm
 
 
 def run_locust(url, index, users, seconds, reports):
@@ -34,4 +34,5 @@ def main(catalogue, users, seconds, reports):
 
 
 if __name__ == "__main__":
+    unwind_on_sigterm()
     main()

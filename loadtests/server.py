@@ -35,6 +35,11 @@ def wait_until(condition, seconds=60):
     return found
 
 
+def unwind_on_sigterm():
+    """For scripts: servers have a process group of their own, so only a `with` block's end stops them."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+
+
 def is_alive(process):
     with suppress(psutil.NoSuchProcess):
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE

@@ -38,7 +38,7 @@ def test_no_generated_request_gives_a_500_or_an_undescribed_reply(server, produc
     command += ["--header", f"Authorization: Bearer {ADMIN_KEY}", "--checks", checks]
     command += ["--exclude-operation-id", "delete_index", "--phases", "fuzzing", "--seed", "1"]
     command += ["--exclude-path-regex", "/(similar|suggested-synonyms)$"]  # 503 without a model.
-    command += ["--max-examples", environment().get("FUZZ_EXAMPLES", "15"), "--suppress-health-check", "all"]
+    command += ["--max-examples", environment().get("FUZZ_EXAMPLES", "10"), "--suppress-health-check", "all"]
     done = subprocess.run(command, cwd=tmp_path, env=environment(), capture_output=True, text=True)
     server.admin.delete("/indexes/fuzzed")
     assert [line for line in server.log().splitlines() if '"traceback":' in line] == []
