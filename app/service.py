@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 
 SHOPPER_BODY_BYTES = 2 << 20
 _CHORE_SECONDS = 0.5
+_COUNTED = "gramcart.counted"
 
 
 class Service:
@@ -52,8 +53,9 @@ class Service:
     def authorize(
         self, environ: WSGIEnvironment, key: str | None, *, index: str | None = None, admin: bool = False
     ) -> Access:
-        """Apply the rate limit and check the key. Call it once for each request."""
-        if self._rate_limit and not self.keys.is_admin(key):
+        """Apply the rate limit and check the key."""
+        if self._rate_limit and not self.keys.is_admin(key) and _COUNTED not in environ:
+            environ[_COUNTED] = True  # A request that leaves the event loop comes here twice.
             self._rate_limit.count(self.client(environ))
         access = self.keys.check(key, index=index, admin=admin)
         if admin:

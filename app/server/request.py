@@ -86,7 +86,7 @@ class Request:
             return
         try:
             if self.size > IN_MEMORY_BYTES and isinstance(self._body, io.BytesIO):
-                self._spool.mkdir(exist_ok=True)
+                self._spool.mkdir(parents=True, exist_ok=True)
                 chunk = self._body.getvalue() + chunk
                 self._body = tempfile.TemporaryFile(dir=self._spool)  # noqa: SIM115
             self._body.write(chunk)

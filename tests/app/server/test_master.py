@@ -88,7 +88,8 @@ def test_the_log_is_json_with_request_ids_and_no_keys(server):
 
 def test_dead_processes_are_replaced_and_their_counts_kept(start_server, products):
     server = start_server()
-    fresh(server, "POST", "/indexes/products/products", json=products)
+    spooled = json.dumps(products) + " " * 100_000  # Before there is a data folder.
+    assert fresh(server, "POST", "/indexes/products/products", data=spooled).ok
     for n in range(10):
         fresh(server, "GET", f"/indexes/products/search?q={'zzqx' if n < 3 else 'drill'}")
         fresh(server, "GET", f"/unknown/{n}")
