@@ -30,7 +30,9 @@ def test_the_description_states_the_limits_that_are_enforced(shopper):
     assert statuses == [200, 400]
 
 
-def test_no_generated_request_gives_a_500_or_an_undescribed_reply(server, products, tmp_path):
+def test_no_generated_request_gives_a_500_or_an_undescribed_reply(start_server, products, tmp_path):
+    # Generated settings may name any model, which must not be asked of the hub.
+    server = start_server("--demo", "--workers", 1, env={"HF_HUB_OFFLINE": "1"})
     server.admin.post("/indexes/fuzzed/products", json=products)
     (tmp_path / "schemathesis.toml").write_text(SCHEMATHESIS_CONFIG)
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
@@ -40,7 +42,6 @@ def test_no_generated_request_gives_a_500_or_an_undescribed_reply(server, produc
     command += ["--exclude-path-regex", "/(similar|suggested-synonyms)$"]  # 503 without a model.
     command += ["--max-examples", environment().get("FUZZ_EXAMPLES", "10"), "--suppress-health-check", "all"]
     done = subprocess.run(command, cwd=tmp_path, env=environment(), capture_output=True, text=True)
-    server.admin.delete("/indexes/fuzzed")
     assert [line for line in server.log().splitlines() if '"traceback":' in line] == []
     assert done.returncode == 0, done.stdout + done.stderr
     assert '"method":"PUT","path":"/indexes/fuzzed/settings","status":200' in server.log()
