@@ -1,5 +1,6 @@
 """The model that gives a word its vector: a sentence encoder in ONNX, from a folder or the Hugging Face Hub."""
 
+import os
 import re
 import threading
 from collections import defaultdict
@@ -27,6 +28,7 @@ class Model:
     """Thread-safe. It computes on the caller's thread alone, leaving the other cores to searches."""
 
     def __init__(self, name: str, *, download: bool) -> None:
+        os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")  # Otherwise ONNX Runtime reports to Microsoft.
         try:
             import onnxruntime
             import tokenizers

@@ -2,7 +2,7 @@ import pytest
 
 from loadtests import semantic
 
-pytest.importorskip("onnxruntime", reason="search by meaning needs the `semantic` extra")
+pytest.importorskip("tokenizers", reason="search by meaning needs the `semantic` extra")
 
 
 def test_the_table_sets_meaning_against_words_alone(tmp_path, capsys):

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 
 from app.cli import main
 
-pytest.importorskip("onnxruntime", reason="search by meaning needs the `semantic` extra")
+pytest.importorskip("tokenizers", reason="search by meaning needs the `semantic` extra")
 
 INDEX = "/indexes/products"
 SOFAS = [{"id": f"sofa/{n}", "title": "Corner Sofa", "brand": "Acme", "cost": 5} for n in range(30)]

@@ -32,7 +32,7 @@ PRODUCTS = [
 
 @pytest.fixture(autouse=True)
 def _needs_the_extra():
-    pytest.importorskip("onnxruntime", reason="search by meaning needs the `semantic` extra")
+    pytest.importorskip("tokenizers", reason="search by meaning needs the `semantic` extra")
 
 
 @pytest.fixture

@@ -1,4 +1,5 @@
 import json
+import os
 import sys
 
 import pytest
@@ -186,3 +187,11 @@ def test_a_missing_extra_is_named(unembedded, monkeypatch):
     monkeypatch.setitem(sys.modules, "onnxruntime", None)
     with pytest.raises(MeaningUnavailableError, match=r"needs onnxruntime.*`semantic` extra"):
         unembedded.embed()
+
+
+def test_the_runtimes_telemetry_is_off_before_it_is_imported(monkeypatch):
+    monkeypatch.delenv("ORT_DISABLE_TELEMETRY", raising=False)
+    monkeypatch.setitem(sys.modules, "onnxruntime", None)
+    with pytest.raises(MeaningUnavailableError):
+        model.Model(model.DEFAULT_MODEL, download=False)
+    assert os.environ["ORT_DISABLE_TELEMETRY"] == "1"
