@@ -1,8 +1,11 @@
 """A filter as a tree. `filter_syntax.parse_filter` builds one from text; programs may build their own."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import inf
 from typing import TypeAlias
+
+from ngram_index.errors import InvalidFilterError
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,3 +41,17 @@ class Or:
 
 
 Filter: TypeAlias = Equals | Between | Not | And | Or
+
+
+def conditions(tree: Filter) -> Iterator[Equals | Between]:
+    """The leaves of a tree."""
+    if isinstance(tree, Equals | Between):
+        yield tree
+    else:
+        for operand in (tree.operand,) if isinstance(tree, Not) else tree.operands:
+            yield from conditions(operand)
+
+
+def check_ids(tree: Filter) -> None:
+    if any(isinstance(leaf, Between) and leaf.field == "id" for leaf in conditions(tree)):
+        raise InvalidFilterError("An id is text, so it cannot be compared with a number. Write id:VALUE.")

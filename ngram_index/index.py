@@ -3,6 +3,7 @@
 import logging
 import os
 import shutil
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -17,7 +18,7 @@ from ngram_index.browsing.facets import FacetValue
 from ngram_index.errors import GramcartError, InvalidQueryError, InvalidSettingsError
 from ngram_index.filters import Filter
 from ngram_index.products import Product, product_id
-from ngram_index.query import Query, check_range, check_text
+from ngram_index.query import Query, check_facets, check_range, check_text
 from ngram_index.results.autocomplete import Completions
 from ngram_index.results.hits import Hit, SearchResult
 from ngram_index.results.lookup import THRESHOLD, Lookup
@@ -106,6 +107,7 @@ class Index:
     ) -> list[FacetValue]:
         """The values of a facet that have words starting like `text`, counted over what `query` finds."""
         check_text(text)
+        check_facets([field])
         check_range("limit", limit, limits.MAX_FACET_VALUES)
         return self._searcher().facet_values(field, text, query or Query(), limit)
 
@@ -129,7 +131,7 @@ class Index:
             raise InvalidQueryError(
                 f"A lookup has {len(texts):,} queries; the limit is {limits.MAX_LOOKUPS:,}."
             )
-        if not 0 <= threshold <= 1:
+        if not (isinstance(threshold, int | float) and 0 <= threshold <= 1):
             raise InvalidQueryError(f"threshold must be from 0 to 1, not {threshold!r}.")
         searcher = self._searcher()
         return [searcher.lookup(text, threshold, scope) for text in texts]
@@ -179,6 +181,8 @@ class Index:
 
     def page(self, after: str | None, limit: int) -> list[Product]:
         """Whole products in the order of their ids, from the one that follows the id `after`."""
+        check_range("limit", limit, sys.maxsize)
+        after = None if after is None else product_id(after)
         return list(map(msgspec.json.decode, self._latest().after(after, limit)))
 
     def public(self, product: Product) -> Product:
@@ -257,7 +261,7 @@ class Index:
 
     def backup(self, path: StrPath) -> None:
         """Copy the latest snapshot to a folder, which is then an index itself."""
-        maintenance.backup(self._latest(), Path(path))
+        maintenance.backup(self.path, self._latest(), Path(path))
 
     @staticmethod
     def check(path: StrPath) -> list[str]:

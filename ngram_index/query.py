@@ -1,12 +1,12 @@
 """What a caller can ask of a search."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Literal, TypeAlias, get_args
 
 import msgspec
 
 from ngram_index import limits
-from ngram_index.errors import InvalidQueryError, nearest_name_hint
+from ngram_index.errors import InvalidFilterError, InvalidQueryError, nearest_name_hint
 from ngram_index.filters import Filter
 
 Ranking: TypeAlias = Literal["best", "bm25", "tfidf"]
@@ -43,10 +43,20 @@ class Query(msgspec.Struct, frozen=True):
         check_range("facet_limit", self.facet_limit, limits.MAX_FACET_VALUES)
         _check_choice("ranking", self.ranking, _RANKINGS)
         _check_choice("match", self.match, _MATCHES)
-        if isinstance(self.facets, str):
-            raise InvalidQueryError(f"facets must be a list of field names, such as [{self.facets!r}].")
-        if len(self.facets) > limits.MAX_FACETS:
-            raise InvalidQueryError(f"A search may ask for at most {limits.MAX_FACETS} facets.")
+        if self.facets != ():
+            check_facets(self.facets)
+        for given in (self.filter, self.scope):
+            if given is not None and not isinstance(given, str | Filter):
+                raise InvalidFilterError(f"A filter must be text, not {type(given).__name__}.")
+
+
+def check_facets(facets: object) -> None:
+    if isinstance(facets, str):
+        raise InvalidQueryError(f"facets must be a list of field names, such as [{facets!r}].")
+    if not (isinstance(facets, Collection) and all(isinstance(field, str) for field in facets)):
+        raise InvalidQueryError(f"facets must be a list of field names, not {facets!r:.80}.")
+    if len(facets) > limits.MAX_FACETS:
+        raise InvalidQueryError(f"A search may ask for at most {limits.MAX_FACETS} facets.")
 
 
 def check_text(text: object) -> None:

@@ -152,7 +152,7 @@ class Search:
         return Found(Selection(products, rows), complete, ranked)
 
     def _sure_to_be_complete(self, found: Found) -> Array | None:
-        if self._grams is not None:
+        if self._grams is not None or self._effects.pins:
             return None
         return found.selection.products if found.complete is None else found.complete
 

@@ -11,6 +11,7 @@ from msgspec import Meta, Struct, field
 from ngram_index import limits
 from ngram_index.errors import InvalidFilterError, InvalidSettingsError, nearest_name_hint
 from ngram_index.filter_syntax import parse_filter
+from ngram_index.filters import check_ids
 
 Name = Annotated[str, Meta(min_length=1, max_length=limits.MAX_QUERY_LENGTH)]
 
@@ -137,7 +138,7 @@ def _check_rule(rule: Rule, place: str) -> None:
     for name, chosen in (("boost", rule.boost), ("bury", rule.bury)):
         try:
             if isinstance(chosen, str):
-                parse_filter(chosen)
+                check_ids(parse_filter(chosen))
         except InvalidFilterError as error:
             raise _invalid(f"{place}.{name}", str(error)) from None
     for name, text in (("starts", rule.starts), ("ends", rule.ends)):

@@ -1,7 +1,9 @@
 """Exact counts of products by the values of their fields."""
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from ngram_index.primitives.bitsets import ONE, has
 from ngram_index.primitives.compiling import Array, kernel
 from ngram_index.primitives.instructions import lowest_one, prefetch
 from ngram_index.primitives.strings import find_all
-from ngram_index.segments.columns import Columns
+from ngram_index.segments.columns import Columns, text_prefix
 from ngram_index.segments.segment import Segment
 from ngram_index.storage.corpus import Corpus
 
@@ -33,6 +35,10 @@ class FacetValue(NamedTuple):
     highlights: list[tuple[int, int]]
 
 
+_Range: TypeAlias = tuple[Segment, Array, int, int]
+"""A segment, its counts by code, and the codes of one field."""
+
+
 class Counts:
     """How many of the selected products have each value. One pass over them serves every field."""
 
@@ -48,9 +54,8 @@ class Counts:
                 _move(counts, _codes_in(larger, segment), their_counts)
 
     def top(self, field: str, limit: int) -> dict[str, int]:
-        return self._top(
-            ((s, counts, *s.fields[field]) for s, counts in self._counted if field in s.fields), limit
-        )
+        ranges = [(s, counts, *s.fields[field]) for s, counts in self._counted if field in s.fields]
+        return _top(field, ranges, limit)
 
     def search(self, field: str, text: str, limit: int) -> list[FacetValue]:
         """The values in which each word of `text` starts a word."""
@@ -66,7 +71,8 @@ class Counts:
                 kept[chosen] = counts[chosen]
                 narrowed.append((segment, kept, low, high))
         return [
-            FacetValue(value, n, _highlights(value, typed)) for value, n in self._top(narrowed, limit).items()
+            FacetValue(value, n, _highlights(value, typed))
+            for value, n in _top(field, narrowed, limit).items()
         ]
 
     def stats(self, field: str) -> FacetStats | None:
@@ -79,32 +85,43 @@ class Counts:
         if not found:
             return None
         lows, highs, sums, counts = zip(*found, strict=True)
-        return FacetStats(min(lows), max(highs), sum(sums) / sum(counts), sum(sums))
+        low, high, total = min(lows), max(highs), sum(sums)
+        if not math.isfinite(total):  # JSON has no infinity.
+            total = float(np.nan_to_num(total))
+        return FacetStats(low, high, min(max(total / sum(counts), low), high), total)
 
-    @staticmethod
-    def _top(ranges: Iterable[tuple[Segment, Array, int, int]], limit: int) -> dict[str, int]:
-        """The commonest first, and equals in the order of their keys."""
-        tops = []
-        for segment, counts, low, high in ranges:
-            keys = _order_keys(counts, low, high)
-            if len(keys) > 4 * limit:
-                keys = np.partition(keys, limit)[:limit]
-            keys.sort()
-            if len(codes := keys[:limit] & 0xFFFFFFFF):
-                tops.append((segment, codes.tolist(), counts[codes].tolist()))
-        if len(tops) == 1:
-            segment, codes, numbers = tops[0]
-            if len(values := dict(zip(map(segment.labels.__getitem__, codes), numbers, strict=True))) == len(
-                codes
-            ):
-                return values
-        values = {}
-        merged = [
-            (-n, s.keys[code], s.labels[code]) for s, *top in tops for code, n in zip(*top, strict=True)
-        ]
-        for negative, _, label in sorted(merged)[:limit]:
-            values[label] = values.get(label, 0) - negative  # The number 42 and the text "42" look the same.
-        return values
+
+def _top(field: str, ranges: list[_Range], limit: int) -> dict[str, int]:
+    """The commonest first, and equals in the order of their keys."""
+    tops, has_twins = [], _may_have_twins(field, ranges)
+    for segment, counts, low, high in ranges:
+        keys, wanted = _order_keys(counts, low, high), high - low if has_twins else limit
+        if len(keys) > 4 * wanted:
+            keys = np.partition(keys, wanted)[:wanted]
+        keys.sort()
+        if len(codes := keys[:wanted] & 0xFFFFFFFF):
+            tops.append((segment, codes.tolist(), counts[codes].tolist()))
+    if len(tops) == 1 and not has_twins:
+        segment, codes, numbers = tops[0]
+        return dict(zip(map(segment.labels.__getitem__, codes), numbers, strict=True))
+    merged = [(-n, s.keys[code], s.labels[code]) for s, *top in tops for code, n in zip(*top, strict=True)]
+    if not has_twins:
+        return {label: -negative for negative, _, label in sorted(merged)[:limit]}
+    values = Counter[str]()
+    for negative, _, label in sorted(merged, key=lambda entry: entry[1]):
+        values[label] -= negative
+    return dict(values.most_common(limit))
+
+
+def _may_have_twins(field: str, ranges: list[_Range]) -> bool:
+    """The number 42 and the text "42" look the same, so they are added up before the top is cut."""
+    if all(math.isnan(segment.data.columns.numbers.item(low)) for segment, _, low, _ in ranges):
+        return False
+    return any(
+        math.isnan(segment.data.columns.numbers.item(high - 1))
+        and range(*segment.data.columns.keys.between(text_prefix(field, "-"), text_prefix(field, "9")))
+        for segment, _, _, high in ranges
+    )
 
 
 def _count_values(segment: Segment, products: Array, rows: Array) -> Array:

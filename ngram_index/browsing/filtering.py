@@ -8,7 +8,7 @@ import numpy as np
 
 from ngram_index.errors import InvalidFilterError, InvalidQueryError, nearest_name_hint
 from ngram_index.filter_syntax import parse_filter
-from ngram_index.filters import And, Between, Equals, Filter, Not, Or
+from ngram_index.filters import And, Between, Equals, Filter, Not, Or, check_ids, conditions
 from ngram_index.primitives import bitsets
 from ngram_index.primitives.bitsets import ONE, add
 from ngram_index.primitives.compiling import Array, frozen, kernel
@@ -46,7 +46,8 @@ def _checked(corpus: Corpus, given: str | Filter) -> Filter:
     if not isinstance(given, str | Filter):
         raise InvalidFilterError(f"A filter must be text, not {type(given).__name__}.")
     tree = parse_filter(given) if isinstance(given, str) else given
-    for field in set(_fields_in(tree)) - {"id"}:
+    check_ids(tree)
+    for field in {leaf.field for leaf in conditions(tree)} - {"id"}:
         check_field(corpus, field, "filter by", InvalidFilterError)
     return tree
 
@@ -84,14 +85,6 @@ def products_of_rows(columns: Columns, rows: Array) -> Array:
     return columns.row_products[rows] if len(columns.row_products) else rows
 
 
-def _fields_in(tree: Filter) -> Iterator[str]:
-    if isinstance(tree, Equals | Between):
-        yield tree.field
-    else:
-        for operand in (tree.operand,) if isinstance(tree, Not) else tree.operands:
-            yield from _fields_in(operand)
-
-
 def _products(columns: Columns, rows: Array, size: int) -> Array:
     if not len(columns.row_products):
         return rows
@@ -120,9 +113,7 @@ def _rows(segment: Segment, tree: Filter) -> Array:
 
 def _row_lists(segment: Segment, condition: Equals | Between) -> Iterator[Array]:
     columns, field = segment.data.columns, condition.field
-    if field == "id":
-        if isinstance(condition, Between):
-            raise InvalidFilterError("An id is text, so it cannot be compared with a number. Write id:VALUE.")
+    if field == "id" and isinstance(condition, Equals):
         if (product := segment.find([condition.value]).item()) >= 0:
             rows = (
                 columns.row_starts[product : product + 2]

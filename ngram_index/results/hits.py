@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from ngram_index.analysis.schema import Scalar, leaves
+from ngram_index.analysis.schema import leaves
 from ngram_index.browsing.facets import FacetStats
 from ngram_index.browsing.sorting import Sort
 from ngram_index.matching.expansion import Expansion
@@ -122,14 +122,8 @@ class Hit:
             places = [n for n in places if bitsets.includes(rows, first + n)] or places
         merged = [{**self.product, **variant} for variant in variants]
         places.sort(key=lambda n: merged[n].get("in_stock") is False)
-        if (sort := page.sort) is not None:
-            values = {n: found for n in places if (found := _numbers(merged[n], sort.field))}
-            places.sort(
-                key=lambda n: (
-                    n not in values,
-                    -max(values.get(n, [0])) if sort.descending else min(values.get(n, [0])),
-                )
-            )
+        if page.sort is not None:
+            places = _in_order(places, merged, page.sort)
         fits: dict[int, dict[int, float]] = {n: {} for n in range(len(variants))}
         for _, path, _, marks in self._marked():
             if (
@@ -160,10 +154,21 @@ class Hit:
         return self._page.marked(self._address)
 
 
-def _numbers(product: Product, field: str) -> list[float]:
-    outer = field.partition(".")[0]
-    values: list[Scalar] = [leaf for name, _, leaf in leaves(product.get(outer), outer, "") if name == field]
-    return [value for value in values if not isinstance(value, str)]
+def _in_order(places: list[int], variants: list[Product], sort: Sort) -> list[int]:
+    """As products are sorted: numbers, then texts, then those with neither."""
+    outer, first = sort.field.partition(".")[0], max if sort.descending else min
+    numbers: dict[int, Any] = {}
+    texts: dict[int, Any] = {}
+    for n in places:
+        values = [leaf for name, _, leaf in leaves(variants[n].get(outer), outer, "") if name == sort.field]
+        if own := [value for value in values if not isinstance(value, str)]:
+            numbers[n] = first(own)
+        elif values:
+            texts[n] = first(str(value).casefold() for value in values)
+    ordered = [
+        n for keys in (numbers, texts) for n in sorted(keys, key=keys.__getitem__, reverse=sort.descending)
+    ]
+    return list(dict.fromkeys(ordered + places))
 
 
 class SearchResult:

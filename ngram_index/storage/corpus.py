@@ -93,6 +93,6 @@ class Corpus:
 
     @cached_property
     def column_names(self) -> list[str]:
-        """The public fields that some segment has a column for."""
-        names = {name for part in self.parts for name in part.segment.fields}
+        """The public fields that some product has a value in."""
+        names = {name for part in self.parts for name in part.fields}
         return sorted(filter(self.schema.is_public_column, names))

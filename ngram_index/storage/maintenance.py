@@ -13,9 +13,19 @@ from ngram_index.segments.segment import Originals
 from ngram_index.segments.store import StoreReader
 from ngram_index.settings import Settings
 from ngram_index.storage.locks import MERGER, WRITER, locked
-from ngram_index.storage.manifest import Changes, Commit, Manifest, checksum, exists, storage_errors
+from ngram_index.storage.manifest import (
+    Changes,
+    Commit,
+    Manifest,
+    checksum,
+    exists,
+    has_lost_format,
+    lost_format,
+    storage_errors,
+)
 from ngram_index.storage.part import Part
-from ngram_index.storage.snapshot import Snapshot, decode_schema, open_part, write_part
+from ngram_index.storage.snapshot import Snapshot, decode_schema, open_part, verify_again, write_part
+from ngram_index.storage.transaction import remove_files
 
 
 def create(folder: Path, settings: Settings) -> None:
@@ -23,8 +33,9 @@ def create(folder: Path, settings: Settings) -> None:
     _create(folder, Commit(0, now, now, ""), settings, [])
 
 
-def backup(snapshot: Snapshot, folder: Path) -> None:
+def backup(source: Path, snapshot: Snapshot, folder: Path) -> None:
     """Written from the snapshot's mappings, which no merge can take away."""
+    verify_again(source, snapshot.parts)
     _create(folder, snapshot.commit, snapshot.schema.settings, snapshot.parts)
 
 
@@ -38,21 +49,18 @@ def _create(folder: Path, commit: Commit, settings: Settings, parts: list[Part])
         folder.mkdir(parents=True, exist_ok=True)
         with locked(folder, WRITER):
             refuse_if_taken()
-            if any(folder.glob("*.segment")) or _has_commits(folder):
-                raise DamagedIndexError(
-                    f"{folder} holds an index's files, but {folder / 'format'} is missing."
-                )
-            for part in parts:
-                file.write(folder / part.entry.name, part.segment.data)
+            if any(folder.glob("*.segment")) or has_lost_format(folder):
+                raise lost_format(folder)
             body = msgspec.json.encode(settings)
             deletions = {part.entry.name: part.deleted_since(None) for part in parts if part.entry.deleted}
             commit = msgspec.structs.replace(commit, settings_checksum=checksum(body))
-            Manifest.create(folder, Changes(commit, body, deletions))
-
-
-def _has_commits(folder: Path) -> bool:
-    """As opposed to the remains of a creation that was cut short, which leaves its draft."""
-    return (folder / "commits.db").exists() and not (folder / "format.draft").exists()
+            try:
+                for part in parts:
+                    file.write(folder / part.entry.name, part.segment.data)
+                Manifest.create(folder, Changes(commit, body, deletions))
+            finally:
+                if not exists(folder):
+                    remove_files(folder, parts, keep=[])
 
 
 def check(folder: Path) -> list[str]:

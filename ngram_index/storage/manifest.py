@@ -79,6 +79,15 @@ def exists(folder: Path) -> bool:
     return (folder / "format").is_file()
 
 
+def has_lost_format(folder: Path) -> bool:
+    """As opposed to a creation that is under way or was cut short, which has its draft."""
+    return (folder / "commits.db").exists() and not (folder / "format.draft").exists() and not exists(folder)
+
+
+def lost_format(folder: Path) -> DamagedIndexError:
+    return DamagedIndexError(f"{folder} holds an index's files, but {folder / 'format'} is missing.")
+
+
 class Manifest:
     def __init__(self, folder: Path) -> None:
         _check_format(folder)
@@ -193,6 +202,8 @@ def _transaction(connection: sqlite3.Connection, kind: str) -> Iterator[sqlite3.
 
 def _check_format(folder: Path) -> None:
     if not exists(folder):
+        if has_lost_format(folder):
+            raise lost_format(folder)
         raise IndexNotFoundError(f"There is no index in {folder}.")
     with storage_errors(folder / "format"):
         found = re.match(rb"gramcart index ([1-9]\d{0,8})\b", (folder / "format").read_bytes())

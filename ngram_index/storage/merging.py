@@ -10,7 +10,7 @@ from ngram_index.segments.text import MAX_PRODUCTS
 from ngram_index.storage.locks import MERGER, WRITER, locked
 from ngram_index.storage.manifest import Manifest
 from ngram_index.storage.part import Part
-from ngram_index.storage.snapshot import Snapshot, columns_of, write_part
+from ngram_index.storage.snapshot import Snapshot, columns_of, verify_again, write_part
 from ngram_index.storage.transaction import publish, remove_files
 
 GROWTH = 8
@@ -39,6 +39,7 @@ def merge_all(manifest: Manifest, latest: Callable[[], Snapshot]) -> bool:
     with suppress(IndexBusyError), locked(folder, MERGER, patience=0):
         _sweep(manifest, latest)
         while sources := choose((snapshot := latest()).parts):
+            verify_again(folder, sources)
             records = [record for part in sources for record in part.records()]
             result = write_part(folder, *columns_of(records), snapshot.schema)
             del records

@@ -50,8 +50,29 @@ class Part:
         """The number of the live product with each id, or -1."""
         products = self.segment.find(ids)
         if self.entry.deleted:
-            products[self.live[products >> 6] >> (products & 63).astype(np.uint64) & 1 == 0] = -1
+            products[~self._are_live(products)] = -1
         return products
+
+    def _are_live(self, products: Array) -> Array:
+        return self.live[products >> 6] >> (products & 63).astype(np.uint64) & 1 == 1  # type: ignore[no-any-return]
+
+    @cached_property
+    def fields(self) -> list[str]:
+        """The columns in which a live product has a value: those that a merge would keep."""
+        columns = self.segment.data.columns
+
+        def any_live(rows: Array) -> bool:
+            return bool(
+                self._are_live(columns.row_products[rows] if len(columns.row_products) else rows).any()
+            )
+
+        def is_used(low: int, high: int) -> bool:
+            rows = columns.rows[columns.rows_starts[low] : columns.rows_starts[high]]
+            return any_live(rows[:64]) or any_live(rows[64:])
+
+        return [
+            name for name, codes in self.segment.fields.items() if not self.entry.deleted or is_used(*codes)
+        ]
 
     def deleted_since(self, earlier: "Part | None") -> Array:
         if self.entry.deleted == (earlier.entry.deleted if earlier is not None else 0):

@@ -11,7 +11,7 @@ import msgspec
 import numpy as np
 
 from ngram_index.analysis.schema import Schema
-from ngram_index.errors import DamagedIndexError
+from ngram_index.errors import DamagedIndexError, NewerFormatError
 from ngram_index.primitives import bitsets
 from ngram_index.primitives.compiling import Array
 from ngram_index.segments import file
@@ -93,8 +93,21 @@ def decode_schema(settings: bytes | None) -> Schema:
 def open_part(folder: Path, entry: SegmentEntry, *, verify: bool = True) -> Part:
     """A segment, with nothing deleted yet."""
     with storage_errors(path := folder / entry.name):
-        data = file.read(path, SegmentData, verify=verify)
+        try:
+            data = file.read(path, SegmentData, verify=verify)
+        except NewerFormatError:  # The folder's own format has been accepted.
+            raise DamagedIndexError(f"{path} is damaged: its format is not that of its folder.") from None
     return Part(Segment(entry.name, data), SegmentEntry(entry.name, entry.json_bytes))
+
+
+def verify_again(folder: Path, parts: list[Part]) -> None:
+    """Before a copy, which would give fresh checksums to any damage done since the files were opened."""
+    for part in parts:
+        try:
+            open_part(folder, part.entry)
+        except DamagedIndexError:
+            if (folder / part.entry.name).exists():  # Or a later commit has removed it.
+                raise
 
 
 def write_part(

@@ -1,5 +1,6 @@
 """Writes that take effect together or not at all."""
 
+import re
 import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -23,6 +24,7 @@ from ngram_index.storage.snapshot import Snapshot, columns_of, stored_json, writ
 MAX_RECENT = 24
 MAX_RECENT_BYTES = 1 << 15
 """Every reader indexes the recent products again after each commit. Past these, they get a file."""
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
 
 
 class Transaction:
@@ -38,6 +40,7 @@ class Transaction:
         self._pending_bytes = sum(map(len, self._pending.values()))
         self._serials = {record.id: record.serial for record in base.commit.recent}
         self._next_serial = base.commit.next_serial
+        self._has_ended = False
 
     @property
     def settings(self) -> Settings:
@@ -50,6 +53,7 @@ class Transaction:
 
     def upsert(self, products: Iterable[Mapping[str, Any]]) -> int:
         """Add products, or replace those with the same ids. Returns how many were given."""
+        self._check_open()
         if isinstance(products, Mapping | str | bytes):
             raise InvalidProductError("Products must be given as a list, even if there is only one.")
         count, pending, require_title = 0, self._pending, self.settings.require_title
@@ -63,6 +67,7 @@ class Transaction:
 
     def delete(self, ids: Iterable[str | int]) -> int:
         """Returns how many of the ids were there."""
+        self._check_open()
         if isinstance(ids, str | bytes):
             raise InvalidInputError("Ids must be given as a list, even if there is only one.")
         keys = list(dict.fromkeys(map(product_id, ids)))
@@ -74,16 +79,22 @@ class Transaction:
 
     def clear(self) -> None:
         """Delete every product. The settings stay."""
+        self._check_open()
         self._parts = []
         self._forget_pending()
 
     def configure(self, settings: Settings | Mapping[str, Any]) -> None:
         """Replace all the settings, and index the stored products again if the new ones need it."""
+        self._check_open()
         before, self._schema = self._schema, Schema(Settings.parse(settings))
         if not self._schema.indexes_like(before):
             self._parts = [
                 self._write(*columns_of(list(part.records()))) for part in self._parts if len(part)
             ]
+
+    def _check_open(self) -> None:
+        if self._has_ended:
+            raise InvalidInputError("This transaction has ended, so it takes no more writes. Start another.")
 
     def _remove_from_parts(self, ids: list[str]) -> np.ndarray:
         """Returns the serial of each id that was there, or -1."""
@@ -121,6 +132,8 @@ class Transaction:
         return self._written[-1]
 
     def _commit(self, manifest: Manifest) -> Snapshot:
+        if not isinstance(self.bookmark, str) or _SURROGATE.search(self.bookmark):
+            raise InvalidInputError(f"A bookmark must be Unicode text, not {self.bookmark!r:.80}.")
         if self._pending and (len(self._pending) > MAX_RECENT or self._pending_bytes > MAX_RECENT_BYTES):
             self._spill()
         ids, serials, jsons = self._settle()
@@ -138,6 +151,7 @@ class Transaction:
         return snapshot
 
     def _abandon(self) -> None:
+        self._has_ended = True
         remove_files(self._folder, self._written, keep=[])
 
 
