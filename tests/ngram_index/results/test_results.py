@@ -102,6 +102,11 @@ def test_autocomplete_forgives_typos_and_leads_with_popular_queries(make_index):
     assert not {"corkscrew", "cordless yacht"} & set(suggestions)
 
 
+@pytest.mark.parametrize("title", ["CafÃ© Grinder", "Caf&eacute; Grinder"])
+def test_a_suggestion_is_repaired_text(make_index, title):
+    assert make_index([title]).autocomplete("cafe gr").suggestions[0].text == "café grinder"
+
+
 def test_lookup(make_index):
     index = make_index(
         [
