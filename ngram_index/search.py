@@ -16,10 +16,11 @@ from ngram_index.primitives import bitsets
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK
 from ngram_index.primitives.compiling import Array
 from ngram_index.query import Query
+from ngram_index.ranking.factors import no_factors
 from ngram_index.ranking.gram_scores import TF_IDF, B, GramQuery, gram_scores, weigh
 from ngram_index.ranking.gram_search import best_by_grams
 from ngram_index.ranking.ranker import Ranked, Ranker
-from ngram_index.ranking.rules import NO_EFFECTS, effects_for
+from ngram_index.ranking.rules import Effects, effects_for
 from ngram_index.ranking.stop_grams import searched_grams
 from ngram_index.results import corrections
 from ngram_index.results.hits import Hit, Page, SearchResult
@@ -55,7 +56,11 @@ class Search:
             )
         self._effects = effects_for(self._corpus, self.expansion)
         if self._grams is not None:
-            self._effects = NO_EFFECTS._replace(hidden=self._effects.hidden)
+            self.keep_only_hiding()
+
+    def keep_only_hiding(self) -> None:
+        """Rank by the text alone: no pins, boosts or signals."""
+        self._effects = Effects(no_factors(self._corpus), [], self._effects.hidden)
 
     def expansion(self) -> Expansion:
         if self._expansion is None:
@@ -65,6 +70,7 @@ class Search:
     def matches(self) -> Matches:
         if self._matches is None:
             self._matches = self._matcher.match(self.expansion(), self._allowed, self._first_query.match)
+            self._expansion = self._matches.expansion
         return self._matches
 
     def plan(self) -> Plan:
@@ -212,17 +218,24 @@ class Search:
 
     def _correction(self, query: Query, voters: list[int] | None) -> str | None:
         expansion = self.expansion()
-        if expansion.query is self._typed and not corrections.may_correct(expansion):
+        if not corrections.may_correct(self._typed, expansion):
             return None
         if voters is None:
             plain = Query(query.text, filter=query.filter, scope=query.scope, match=query.match)
             return Search(self._matcher, plain).answer(plain).did_you_mean
         if not voters:
             return None
-        text = corrections.corrected(
-            expansion, self.ranker().read(voters).matched, lambda word: finds(self._matcher, query, word)
+        matched, corpus = self.ranker().read(voters).matched, self._corpus
+
+        def stored_text() -> str:
+            stored = (corpus.parts[a >> PART_SHIFT].segment.store[a & PRODUCT_MASK] for a in voters)
+            return b"".join(stored).decode()
+
+        ballot = corrections.Ballot(
+            self._typed, expansion, matched, stored_text, lambda word: finds(self._matcher, query, word)
         )
-        return None if text == query.text else text.strip()
+        text = ballot.corrected()
+        return None if text.lower() == query.text.lower() else text.strip()
 
 
 def finds(matcher: Matcher, like: Query, text: str) -> bool:

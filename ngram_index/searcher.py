@@ -7,7 +7,7 @@ from ngram_index.browsing.facets import Counts, FacetValue
 from ngram_index.browsing.filtering import check_field
 from ngram_index.filters import Filter
 from ngram_index.matching.matcher import Matcher
-from ngram_index.query import Query
+from ngram_index.query import Query, check_text
 from ngram_index.results import autocomplete, lookup
 from ngram_index.results.hits import SearchResult
 from ngram_index.search import Search, finds
@@ -58,7 +58,12 @@ class Searcher:
         return autocomplete.Completions(suggestions, hits[:limit])
 
     def lookup(self, text: str, threshold: float, scope: str | Filter | None) -> lookup.Lookup:
-        query = Query(text, limit=2, scope=scope)
+        check_text(text)
+        query = Query(lookup.as_words(text), limit=2, scope=scope)
         search = Search(self._matcher, query)
-        hits = search.answer(query).hits
-        return lookup.Lookup(text, hits[0] if hits else None, 0.5)
+        search.keep_only_hiding()
+        if not (hits := search.answer(query).hits if search.expansion().words else []):
+            return lookup.Lookup(text, None, 0.0)
+        reading = search.ranker().read([hits[0]._address])
+        confidence = lookup.confidence(text, hits, search.expansion(), reading, self.corpus.schema)
+        return lookup.Lookup(text, hits[0] if confidence >= threshold else None, confidence)

@@ -34,6 +34,7 @@ _TRAILERS = {
     "small medium large new each"
 }
 _NUMERALS = {"english": "one two three four five six seven eight nine ten eleven twelve"}
+_PLURALS_IN_S = frozenset(["english"])
 _COMPOUNDING = frozenset(
     ["german", "dutch", "swedish", "danish", "norwegian", "finnish", "estonian", "hungarian"]
 )
@@ -42,7 +43,7 @@ _COMPOUNDING = frozenset(
 class Language:
     def __init__(self, name: str) -> None:
         links, others = _FUNCTION_WORDS.get(name, ("", ""))
-        self.name = name
+        self.plural_endings = ("s",) if name in _PLURALS_IN_S else ()
         self.numerals = {word: str(n) for n, word in enumerate(_NUMERALS.get(name, "").split(), 1)}
         self.links = frozenset(words_of(links))
         self.stop_words = frozenset(words_of(others)) | (self.links - {"without", "fits", "compatible"})

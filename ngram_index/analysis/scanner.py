@@ -75,6 +75,12 @@ def _skip(text: Array, at: int, classes: int) -> int:
     return at
 
 
+@inline
+def _set_row(tokens: Tokens, n: int, start: int, end: int, kind: int, spelt: int) -> None:
+    rows = tokens.rows
+    rows[n, START], rows[n, END], rows[n, KIND], rows[n, SPELT] = start, end, kind, spelt
+
+
 @subroutine
 def scan(text: Array, tokens: Tokens) -> int:
     """Fill `tokens` from row 1, and return the number of the last."""
@@ -82,6 +88,20 @@ def scan(text: Array, tokens: Tokens) -> int:
     code = 1  # The first of the words that only punctuation has parted since.
     while at < len(text):
         byte = _byte(text, at)
+        if byte == SPACE:
+            at += 1
+            continue
+        if _is(text, at, _LETTER) and _byte(text, at - 1) == SPACE:
+            end = _skip(text, at, _ALPHANUMERIC)
+            if _byte(text, end) == SPACE and end - at <= MAX_WORD_LENGTH:  # Most words are this plain.
+                last = _add_alias(tokens, code, last) if code <= last else last
+                size = tokens.rows[last, SPELT] + 0
+                for n in range(end - at):
+                    tokens.spellings[np.uint64(size + n)] = text[np.uint64(at + n)]
+                last += 1
+                _set_row(tokens, last, at, end, WORD, size + end - at)
+                at, code = end, last + 1
+                continue
         bare_decimal = (
             byte == _DOT and _is(text, at + 1, _DIGIT) and not _is(text, at - 1, _ALPHANUMERIC | _JOINT)
         )
@@ -116,8 +136,7 @@ def _add(tokens: Tokens, last: int, word: Array, start: int, end: int) -> int:
         if byte != _APOSTROPHE and not (byte == _COMMA and _marks_thousands(word, at)):
             tokens.spellings[size] = _DOT if byte == _COMMA else byte
             size += 1
-    row = tokens.rows[last + 1]
-    row[START], row[END], row[KIND], row[SPELT] = start, end, WORD, size
+    _set_row(tokens, last + 1, start, end, WORD, size)
     return last + 1
 
 
@@ -256,13 +275,7 @@ def _add_alias(tokens: Tokens, first: int, last: int) -> int:
         is_measure &= is_number or (_skip(word, 0, _LETTER) == len(word) and _follows_numbers(word, True))
     if is_measure:
         return last
-    row = tokens.rows[last + 1]
-    row[START], row[END], row[KIND], row[SPELT] = (
-        tokens.rows[first, START],
-        tokens.rows[last, END],
-        ALIAS,
-        size,
-    )
+    _set_row(tokens, last + 1, tokens.rows[first, START] + 0, tokens.rows[last, END] + 0, ALIAS, size)
     return last + 1
 
 

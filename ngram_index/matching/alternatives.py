@@ -11,6 +11,7 @@ class Alternative(NamedTuple):
     terms: str  # Separated by spaces.
     correction: str = ""  # What the shopper should have typed, if this is what they meant.
     is_slip: bool = False
+    is_heavy: bool = False  # It counts only in products that have the other words.
 
 
 class Usage(NamedTuple):
@@ -25,13 +26,14 @@ class Weights:
     """The typed word itself has 1. From `planes.STRONG` up, a match counts as a good one."""
 
     unit = 1.0
-    respaced = 0.95
     likely_completion = 0.95
-    inflection = 0.9
+    inflection = 0.85
+    respaced = 0.85
     synonym = 0.9
     spelling = 0.9
     code_prefix = 0.75
-    rival_spelling = 0.65  # Of a word that the catalogue does have.
+    rival_spelling = 0.55  # Of a word that the catalogue does have.
+    spelling_in_context = 0.65
     code_infix = 0.6
     compound = 0.6
     unit_without_number = 0.6

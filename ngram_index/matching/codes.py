@@ -4,16 +4,18 @@ from ngram_index.analysis.units import SPELLINGS
 from ngram_index.matching.alternatives import Alternative, Usage, Weights
 from ngram_index.matching.terms import EXACT, INFIX, MIN_INFIX, NUMBER, PREFIX
 from ngram_index.matching.vocabulary import Vocabulary
-from ngram_index.matching.words import MAX_SPELLINGS
+from ngram_index.matching.words import HEAVY, MAX_SPELLINGS
 
 _SHORTEST_BARCODE = 11
 
 
-def of_number(mask: int, number: str, unfinished: bool) -> list[Alternative]:
+def of_number(mask: int, number: str, usage: Usage, unfinished: bool) -> list[Alternative]:
     found = [Alternative(mask, 1.0, EXACT + number)]
     found += [Alternative(mask, Weights.inflection, EXACT + same) for same in _same_numbers(number)]
     if unfinished:
-        found.append(Alternative(mask, Weights.unfinished_number, PREFIX + number))
+        found.append(
+            Alternative(mask, Weights.unfinished_number, PREFIX + number, is_heavy=usage.started > HEAVY)
+        )
     if number.isdigit() and len(number) >= MIN_INFIX:
         found.append(Alternative(mask, Weights.code_infix, NUMBER + number))
         if len(number) > MIN_INFIX:  # Not a year inside every other barcode.

@@ -12,8 +12,11 @@ from ngram_index.matching.parsing import ParsedQuery
 from ngram_index.matching.phrasebook import Phrasebook
 from ngram_index.matching.terms import EXACT, PREFIX
 from ngram_index.matching.vocabulary import Vocabulary
-from ngram_index.matching.words import MIN_WORD, Readings, WordExpander, inflections
+from ngram_index.matching.words import MIN_WORD, RARE, Readings, WordExpander, inflections
 
+_LONGEST_IN_CONTEXT = 6
+_LEAST_IN_CONTEXT = 3
+_TRIED_IN_CONTEXT = 4
 _MEASURE_FILLERS = frozenset(["x", "by", *SPELLINGS["in"]])
 
 
@@ -27,6 +30,7 @@ class Expansion(NamedTuple):
         int, float
     ]  # The places of words that no product has, and the odds of their best spellings.
     is_cut_short: bool  # The last word is no word, but the start of some.
+    in_context: int = 0  # How many of the last alternatives come from `Expander.in_context`.
 
 
 class Expander:
@@ -64,6 +68,8 @@ class Expander:
                 unknown[n] = readings.odds
 
         spanning = spacing.joins(words, query.unfinished, language)
+        if unknown and self._allow_slips:
+            spanning += spacing.misspelt_joins(words, unknown, self._vocabulary, language)
         for span, code in query.codes:
             spanning += codes.of_punctuated_code(span.mask, code, span.first + span.size - 1 == last)
         for span, meant in self._synonyms.find(words, doubtful):
@@ -71,6 +77,38 @@ class Expander:
         alternatives += [other for other in spanning if not other.mask & quoted] if quoted else spanning
         return Expansion(
             query, words, alternatives, self._required(words, last), doubtful, unknown, is_cut_short
+        )
+
+    def in_context(self, expansion: Expansion) -> Expansion | None:
+        """For when no product has all the words: one may be a slip that hit another word, as in "drain house".
+
+        Any near word is tried, but only side by side with a neighbour.
+        """
+        words, language = expansion.words, self._language
+        if not 1 < len(words) <= _LONGEST_IN_CONTEXT or expansion.query.phrases:
+            return None
+        plain = [
+            word.isalpha() and expansion.required >> n & 1 and n not in expansion.unknown
+            for n, word in enumerate(words)
+        ]
+        found = []
+        for n, word in enumerate(words):
+            neighbours = [other for other in (n - 1, n + 1) if 0 <= other < len(words) and plain[other]]
+            if not (plain[n] and neighbours) or len(word) < MIN_WORD or self._synonyms.knows(word):
+                continue
+            for _, near in self._vocabulary.spellings(word, 1, _LEAST_IN_CONTEXT)[:_TRIED_IN_CONTEXT]:
+                for other in neighbours if inflections(near, language) != inflections(word, language) else ():
+                    meant = [near, words[other]] if other > n else [words[other], near]
+                    terms = " ".join(inflections(part, language) for part in meant)
+                    found.append(
+                        Alternative(
+                            1 << n | 1 << other, Weights.spelling_in_context, terms, " ".join(meant), True
+                        )
+                    )
+        return (
+            expansion._replace(alternatives=expansion.alternatives + found, in_context=len(found))
+            if found
+            else None
         )
 
     def _readings(
@@ -84,12 +122,12 @@ class Expander:
             if numeral := self._language.numerals.get(word):
                 readings.alternatives.append(Alternative(mask, Weights.inflection, EXACT + numeral))
         elif is_number(word):
-            readings, shortest_cut = Readings(codes.of_number(mask, word, unfinished)), 7
+            readings, shortest_cut = Readings(codes.of_number(mask, word, usage, unfinished)), 7
         else:
             vocabulary = self._vocabulary if may_slip else None
             readings, shortest_cut = Readings(codes.of_code(mask, word, usage, unfinished, vocabulary)), 2
-        if len(word) >= shortest_cut:
-            known = bool(usage.inflected or (unfinished and usage.started))
+        known = bool(usage.inflected or (unfinished and usage.started))
+        if len(word) >= shortest_cut + (2 if usage.inflected >= RARE else 0):
             readings.alternatives.extend(
                 spacing.splits(mask, word, known, unfinished, self._vocabulary, self._language)
             )

@@ -27,7 +27,7 @@ from ngram_index.ranking.gram_search import best_by_grams
 from ngram_index.segments.text import FIELD_BITS, title_grams
 from ngram_index.storage.corpus import Corpus
 
-PARTIAL_MATCHES = 48
+PARTIAL_MATCHES = 100
 """How many of the best partial matches join a set that is too small."""
 _MIN_SHARED_GRAMS = 0.45
 _ALL_FIELDS = (1 << FIELD_BITS) - 1
@@ -114,25 +114,39 @@ class Matcher:
         return scope
 
     def match(self, expansion: Expansion, allowed: Array, mode: Match) -> Matches:
-        corpus = self.corpus
-        plan, planes = self._mark(expansion.alternatives, expansion.required)
-        idfs, products, total, all_found = intersect(planes, corpus.live, allowed, corpus.size)
-        weights = plane_weights(idfs)
-        # A word that no product has cannot keep the others from their matches, but those are not complete.
-        complete, complete_total = (products, total) if all_found else (np.zeros_like(products), 0)
-        wanted = corpus.settings.relax_below
+        corpus, wanted = self.corpus, self.corpus.settings.relax_below
+        matches = self._with_all_words(expansion, allowed, mode)
+        if mode == "auto" and not matches.total and self.fields.tolerant:
+            matches = self._with_slips_in_context(matches, allowed)
+        products, total = matches.products, matches.total
         if mode == "any":
-            products = np.bitwise_or.reduce(planes[:-1:2]) & allowed
+            products = np.bitwise_or.reduce(matches.planes[:-1:2]) & allowed
             total = bitsets.count(products)
         elif mode == "all" or not wanted:
-            products, total = complete, complete_total
-        elif total < wanted and len(idfs) > 1:
+            return matches._replace(products=matches.complete, total=matches.complete_total)
+        elif total < wanted and expansion.required.bit_count() > 1:
             size = max(PARTIAL_MATCHES, wanted)
-            products, total = add_partial(corpus.texts, corpus.ids, planes, weights, products, allowed, size)
-        if mode != "all" and total < wanted and not all_found and self.fields.tolerant & 1:
+            products, total = add_partial(
+                corpus.texts, corpus.ids, matches.planes, matches.weights, products, allowed, size
+            )
+        if total < wanted and expansion.unknown and not matches.complete_total and self.fields.tolerant & 1:
             products = products | self._resembling(expansion, allowed)
             total = bitsets.count(products)
-        return Matches(products, total, complete, complete_total, expansion, plan, planes, weights)
+        return Matches(products, total, *matches[2:])
+
+    def _with_all_words(self, expansion: Expansion, allowed: Array, mode: Match) -> Matches:
+        """A word that no product has cannot keep the others from their matches, but those are not complete."""
+        may_defer = mode != "any" and not expansion.unknown and expansion.required.bit_count() > 1
+        plan, planes = self._mark(expansion.alternatives, expansion.required, may_defer)
+        idfs, products, total, all_found = intersect(planes, self.corpus.live, allowed, self.corpus.size)
+        complete = (products, total) if all_found else (np.zeros_like(products), 0)
+        return Matches(products, total, *complete, expansion, plan, planes, plane_weights(idfs))
+
+    def _with_slips_in_context(self, matches: Matches, allowed: Array) -> Matches:
+        if (wider := self._expander.in_context(matches.expansion)) is None:
+            return matches
+        found = self._with_all_words(wider, allowed, "auto")
+        return found if found.total else self._with_all_words(matches.expansion, allowed, "auto")
 
     def plan(self, alternatives: list[Alternative]) -> Plan:
         terms, table = self._pack(alternatives)
@@ -142,17 +156,21 @@ class Matcher:
         """Alternatives as kernels take them: their terms, and the rest."""
         tolerant = self.fields.tolerant
         rows = [
-            (mask, weight, tolerant if is_slip else _ALL_FIELDS, terms.count(" ") + 1)
-            for mask, weight, terms, _, is_slip in alternatives
+            (mask, weight, tolerant if is_slip else _ALL_FIELDS, terms.count(" ") + 1, is_slip, is_heavy)
+            for mask, weight, terms, _, is_slip, is_heavy in alternatives
         ]
         return utf8("".join([f"{alternative.terms} " for alternative in alternatives])), np.array(
             rows, ALTERNATIVE
         )
 
-    def _mark(self, alternatives: list[Alternative], required: int) -> tuple[Plan, Array]:
+    def _mark(
+        self, alternatives: list[Alternative], required: int, may_defer: bool = False
+    ) -> tuple[Plan, Array]:
         corpus, (terms, table) = self.corpus, self._pack(alternatives)
         planes = borrow_planes(required.bit_count(), len(corpus.live))
-        resolved = mark(corpus.lexicons, corpus.texts, terms, table, required, self.fields.strong, planes)
+        resolved = mark(
+            corpus.lexicons, corpus.texts, terms, table, required, self.fields.strong, may_defer, planes
+        )
         return Plan(table, resolved), planes
 
     def _having(self, phrases: list[str]) -> Array:

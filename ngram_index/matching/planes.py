@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ngram_index.matching.terms import Resolved, ranges_of, resolve, stands_for
-from ngram_index.primitives.bitsets import NONE, add, bit, count
+from ngram_index.primitives.bitsets import NONE, add, bit, count, members
 from ngram_index.primitives.compiling import Array, inline, kernel, subroutine
 from ngram_index.primitives.instructions import count_ones
 from ngram_index.primitives.sorted_arrays import gallop
@@ -31,12 +31,22 @@ from ngram_index.segments.text import (
 from ngram_index.storage.corpus import PartLexicon, PartText
 
 ALTERNATIVE = np.dtype(
-    [("words", np.int64), ("weight", np.float64), ("fields", np.int64), ("terms", np.int64)], align=True
+    [
+        ("words", "i8"),
+        ("weight", "f8"),
+        ("fields", "i8"),
+        ("terms", "i8"),
+        ("is_slip", "?"),
+        ("is_heavy", "?"),
+    ],
+    align=True,
 )
 """`words` and `fields` are masks: what it stands for, and where it may match. `terms` is their number."""
 
 STRONG = 0.7
 """An alternative of this weight matches well, if it does so in a field of this weight."""
+_POSTINGS_PER_READ = 24
+"""Reading a product takes about as long as marking this many postings."""
 
 
 class Plan(NamedTuple):
@@ -69,42 +79,68 @@ def mark(
     alternatives: Array,
     required: int,
     strong_fields: int,
+    may_defer: bool,
     planes: Array,
 ) -> Resolved:
+    """With `may_defer`, a heavy alternative is marked only in the products that have all the other words."""
     resolved = resolve(lexicons, terms)
-    for plane in planes:
-        plane[:] = NONE
+    blocks = planes.reshape(-1)
+    for block in range(len(blocks)):
+        blocks[block] = NONE
     for n, part in enumerate(texts):
-        prominent, term, typed_word, typed_mask = planes[-1, part.first_block :], 0, -1, 0
+        text, first, prominent = part.text, part.first_block, planes[-1, part.first_block :]
+        term, typed_word, typed_mask, deferred, deferred_row = 0, -1, 0, -1, 0
         for alternative in alternatives:
-            words, strong = alternative.words & required, strong_fields * (alternative.weight >= STRONG)
-            while words:
+            words, size, fields = alternative.words & required, alternative.terms, alternative.fields
+            strong, ranges = strong_fields * (alternative.weight >= STRONG), ranges_of(resolved, n, term)
+            while words and len(ranges):
                 row = 2 * count_ones(np.uint64(required & (words & -words) - 1))
                 words &= words - 1
-                anywhere, well = planes[row, part.first_block :], planes[row + 1, part.first_block :]
-                if alternative.terms > 1:
-                    _mark_phrase(
-                        part.text,
-                        resolved,
-                        n,
-                        term,
-                        alternative.terms,
-                        alternative.fields,
-                        strong,
-                        anywhere,
-                        well,
-                    )
-                    continue
-                ranges = ranges_of(resolved, n, term)
-                for r in range(len(ranges)):
-                    # The typed word comes first, and is among its own inflections and completions.
-                    low = ranges[r, 0] + (ranges[r, 0] == typed_word and alternative.words == typed_mask)
-                    postings = postings_of(part.text, low, ranges[r, 1] + 0)
-                    _mark_postings(postings, alternative.fields, strong, anywhere, well, prominent)
-                if alternative.weight == 1 and len(ranges) and alternative.words != typed_mask and not words:
-                    typed_word, typed_mask = ranges[0, 0] + 0, alternative.words
-            term += alternative.terms
+                anywhere, well = planes[row, first:], planes[row + 1, first:]
+                if size > 1:
+                    _mark_phrase(text, resolved, n, term, size, fields, strong, anywhere, well)
+                elif alternative.is_heavy and may_defer:
+                    deferred, deferred_row = term, row
+                else:
+                    for r in range(len(ranges)):
+                        # The typed word comes first, and is among its own inflections and completions.
+                        low = ranges[r, 0] + (ranges[r, 0] == typed_word and alternative.words == typed_mask)
+                        _mark_postings(
+                            postings_of(text, low, ranges[r, 1] + 0),
+                            fields,
+                            strong,
+                            anywhere,
+                            well,
+                            prominent,
+                        )
+            if alternative.weight == 1 and size == 1 and len(ranges) and alternative.words != typed_mask:
+                typed_word, typed_mask = ranges[0, 0] + 0, alternative.words
+            term += size
+        if deferred >= 0:
+            low, high = ranges_of(resolved, n, deferred)[0]
+            _mark_among_others(text, low + 0, high + 0, planes, deferred_row, first)
     return resolved
+
+
+@kernel
+def _mark_among_others(text: Text, low: int, high: int, planes: Array, row: int, first_block: int) -> None:
+    """Mark a range of words by reading the products that have the other words, if they are few enough."""
+    others = np.full((len(text.title_lengths) + 63) >> 6, ~NONE)
+    for other in range(0, len(planes) - 1, 2):
+        if other != row:
+            plane = planes[other, first_block:]
+            for block in range(len(others)):
+                others[block] &= plane[block]
+    anywhere, postings = planes[row, first_block:], postings_of(text, low, high)
+    if count(others) * _POSTINGS_PER_READ > len(postings):
+        for posting in postings:
+            product = posting >> PRODUCT_SHIFT
+            anywhere[product >> 6] |= others[product >> 6] & bit(product)
+        return
+    for product in members(others):
+        for entry in entries_of(text, product):
+            if low <= word_of(entry) < high:
+                add(anywhere, product)
 
 
 @subroutine

@@ -6,13 +6,14 @@ import re
 from ngram_index.analysis.keyboards import retyped
 from ngram_index.analysis.languages import Language
 from ngram_index.analysis.tokens import words_of
+from ngram_index.analysis.units import SPELLINGS
 from ngram_index.matching.expansion import Expansion
 from ngram_index.matching.terms import INFIX, PREFIX, STEM
 from ngram_index.matching.vocabulary import Vocabulary
 
 _MIN_PART = 3
 _LINKING_LETTERS = ("", "s", "n", "en", "e")
-_CUT_COST = 8.0
+_CUT_COST = 8.5
 _COMPOUND_ODDS = -1.0
 """A spelling with better odds than this is preferred to any cut."""
 _CHUNK = re.compile(r"\S+")
@@ -55,7 +56,7 @@ def _known_reading(text: str, unfinished: bool, vocabulary: Vocabulary, language
             if (
                 all(counts[:-1])
                 and (counts[-1] or (unfinished and started))
-                and max(map(len, words)) >= _MIN_PART
+                and any(len(word) >= _MIN_PART and word.isalpha() for word in words)
             ):
                 return reading
     return None
@@ -71,7 +72,9 @@ def _compound_parts(
         (cut, cut.tail.removeprefix(link))
         for cut in vocabulary.cuts(word)
         for link in _LINKING_LETTERS
-        if cut.tail.startswith(link) and min(len(cut.head), len(cut.tail) - len(link)) >= _MIN_PART
+        if cut.tail.startswith(link)
+        and len(cut.tail) - len(link) >= _MIN_PART
+        and (len(cut.head) >= _MIN_PART or cut.head in SPELLINGS)
     ]
     if not choices:
         return None

@@ -1,5 +1,6 @@
 """Alternatives that differ in their spaces. Wrong cuts and joins cost little, as no product has them."""
 
+import math
 from itertools import pairwise
 
 from ngram_index.analysis.folding import is_unspaced
@@ -67,6 +68,27 @@ def joins(words: list[str], unfinished: bool, language: Language) -> list[Altern
             elif not joined.isdigit():
                 found.append(Alternative(its_mask, Weights.code_prefix, PREFIX + joined))
             found.append(Alternative(its_mask, Weights.respaced, inflections(joined, language), joined))
+    return found
+
+
+def misspelt_joins(
+    words: list[str], unknown: dict[int, float], vocabulary: Vocabulary, language: Language
+) -> list[Alternative]:
+    """From "thresh hold" to "threshold", if that is likelier than any spelling of "thresh" alone."""
+    found = []
+    for first in range(len(words) - 1):
+        odds = min(unknown.get(first, math.inf), unknown.get(first + 1, math.inf))
+        if (
+            odds < 0
+            and (joined := words[first] + words[first + 1]).isalpha()
+            and min(map(len, words[first : first + 2])) > 1
+        ):
+            for near in vocabulary.spellings(joined, 1, 3)[:1]:
+                found.append(
+                    Alternative(
+                        0b11 << first, Weights.spelling, inflections(near.word, language), near.word, True
+                    )
+                )
     return found
 
 

@@ -11,7 +11,10 @@ from ngram_index.matching.vocabulary import SLIP_WEIGHT, Spelling, Vocabulary, a
 RARE = 10
 """A word in fewer products may well be the end of a compound in others."""
 MIN_WORD = 3
+_FAR_COMMONER = 40
 MAX_SPELLINGS = 5
+HEAVY = 3000
+"""A prefix with more postings is better checked in the products that have the other words than looked up."""
 _COMPLETION_SHARE = 12
 """A completion is a likely one if it has one in this many of the prefix's occurrences."""
 
@@ -19,9 +22,11 @@ _COMPLETION_SHARE = 12
 class Odds:
     """Natural logarithms, added to that of a word's frequency."""
 
-    spelt_right = 1.5
+    spelt_right = 0.3
     still_typing = -3.0
+    plural = -1.5
     considered = 1.5  # How far below the typed word's odds a rival may be.
+    rivals = 2.8
     sharpness = 0.25  # How fast a spelling's weight falls with its odds.
     finished = 3.0
 
@@ -46,7 +51,7 @@ class WordExpander:
         found = [Alternative(mask, 1.0, EXACT + word)] if usage.exact else []
         known, doubtful, odds = usage.inflected, False, -math.inf
         if usage.inflected > usage.exact:
-            meant = self._misspelt_ending(word, stem_term) if may_slip and not usage.exact else ""
+            meant = self._misspelt_ending(word, stem_term, usage) if may_slip else ""
             found.append(Alternative(mask, Weights.inflection, stem_term, meant))
             doubtful = bool(meant)
         if unfinished and usage.started > usage.exact:
@@ -68,17 +73,20 @@ class WordExpander:
             doubtful |= odds > typed_odds
         return Readings(found, doubtful, odds)
 
-    def _misspelt_ending(self, word: str, stem_term: str) -> str:
+    def _misspelt_ending(self, word: str, stem_term: str, usage: Usage) -> str:
         """Stemming makes "concret" find "concrete", but unlike "concretes" it is still a slip."""
-        for near in self._vocabulary.spellings(word, 1, 1):
+        least = 1 + _FAR_COMMONER * usage.exact
+        for near in self._vocabulary.spellings(word, 1, least) if least <= usage.inflected else ():
             if inflections(near.word, self._language) == stem_term:
                 shorter, longer = sorted((word, near.word), key=len)
                 is_plural = longer == shorter + "s" and not shorter.endswith("s")
-                return "" if is_plural or self._language.name != "english" else near.word
+                return "" if is_plural or not self._language.plural_endings else near.word
         return ""
 
     def _completions(self, mask: int, word: str, usage: Usage) -> list[Alternative]:
-        found = [Alternative(mask, Weights.any_completion, PREFIX + word)]
+        found = [Alternative(mask, Weights.any_completion, PREFIX + word, is_heavy=usage.started > HEAVY)]
+        if len(word) < MIN_WORD and usage.started > HEAVY:  # Too little to guess from.
+            return found
         likely = self._vocabulary.completions(word, 1 + usage.started // _COMPLETION_SHARE)
         for frequency, completion in likely:
             if completion != word:
@@ -97,7 +105,7 @@ class WordExpander:
         """Shops misspell too, and a slip may hit a real word. So a far commoner neighbour is tried as well."""
         if len(word) <= MIN_WORD:
             return []
-        floor = math.log(known) + Odds.spelt_right - Odds.considered
+        floor = math.log(known) + Odds.spelt_right - Odds.rivals
         near = self._vocabulary.spellings(word, 1, math.ceil(math.exp(floor + SLIP_WEIGHT * 0.6)))
         return [spelling for spelling in near if spelling.odds >= floor]
 
@@ -106,6 +114,16 @@ class WordExpander:
         near = vocabulary.spellings(word, 1, 1)
         if edits > 1:  # A second edit costs so much that only far commoner words can still win.
             near = vocabulary.spellings(word, 2, _needed_to_beat(near, SLIP_WEIGHT * 1.1), besides=near)
+        if len(word) > MIN_WORD + 1 and word.endswith(self._language.plural_endings):
+            # The catalogue may have only the singular of what was meant.
+            whole = {spelling.word for spelling in near}
+            singulars = vocabulary.spellings(word[:-1], 1, _needed_to_beat(near, SLIP_WEIGHT * 0.45))
+            near += [
+                Spelling(s.odds + Odds.plural, s.word + word[-1])
+                for s in singulars
+                if s.word + word[-1] not in whole and not s.word.endswith(word[-1])
+            ]
+            near.sort(reverse=True)
         if unfinished and len(word) > MIN_WORD:
             least = _needed_to_beat(near, SLIP_WEIGHT * 0.6 - Odds.still_typing)
             started = vocabulary.spellings(word, 1 if near or len(word) < 8 else 2, least, unfinished=True)
@@ -119,14 +137,12 @@ class WordExpander:
         self, mask: int, near: list[Spelling], best_odds: float, top_weight: float
     ) -> list[Alternative]:
         found = []
-        for spelling in near[:MAX_SPELLINGS]:
+        for odds, word in near[:MAX_SPELLINGS]:
             weight = _between(
-                Weights.unlikely_spelling, top_weight, math.exp(Odds.sharpness * (spelling.odds - best_odds))
+                Weights.unlikely_spelling, top_weight, math.exp(Odds.sharpness * (odds - best_odds))
             )
-            found.append(Alternative(mask, weight, EXACT + spelling.word, spelling.word, True))
-        best = found[0]
-        stem_term = inflections(best.correction, self._language)
-        return [*found, Alternative(mask, best.weight * Weights.inflection, stem_term, best.correction, True)]
+            found.append(Alternative(mask, weight, inflections(word, self._language), word, True))
+        return found
 
 
 def _needed_to_beat(near: list[Spelling], handicap: float) -> int:

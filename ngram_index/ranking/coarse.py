@@ -11,7 +11,7 @@ from ngram_index.primitives.strings import Strings
 from ngram_index.storage.corpus import PartText
 
 _WELL_SHARE = 0.4
-_HEAD_NOUN = 0.12
+_PROMINENT = 0.05
 _HALVING_LENGTH = 600.0
 _LEAST_PARTIAL_SCORE = 0.15
 _LEAST_SHARE_OF_BEST = 0.4
@@ -25,7 +25,7 @@ def plane_weights(idfs: Array) -> Array:
     for word in range(len(idfs)):
         weights[2 * word] = idfs[word] / total * (1 - _WELL_SHARE)
         weights[2 * word + 1] = idfs[word] / total * _WELL_SHARE
-    weights[-1] = _HEAD_NOUN
+    weights[-1] = _PROMINENT
     return weights
 
 

@@ -13,6 +13,7 @@ from ngram_index.primitives.bitsets import NONE, add, has
 from ngram_index.primitives.compiling import Array, inline, kernel, subroutine
 from ngram_index.primitives.instructions import count_ones, lowest_one, prefetch
 from ngram_index.ranking.gram_scores import GramQuery, gram_score, workspace_for
+from ngram_index.ranking.signals import Signal
 from ngram_index.segments.text import (
     AFTER_LINK,
     CODE_ALIAS,
@@ -25,33 +26,7 @@ from ngram_index.segments.text import (
 )
 from ngram_index.storage.corpus import PartText
 
-SIGNALS = {
-    "words": 1.0,
-    "short title": 0.5,
-    "grams": 0.5,
-    "word order": 0.2,
-    "nearness": 0.1,
-    "numbers": 0.1,
-    "quantities": 0.1,
-    "head noun": 0.1,
-    "same head noun": 0.1,
-    "not an accessory": 0.1,
-    "title covered": 0.1,
-    "first word": 0.0,
-    "early": 0.0,
-    "word count": 0.1,
-    "all well": 0.1,
-    "codes": 0.1,
-    "reversed": 0.0,
-    "long title": 0.0,
-    "repeated": 0.0,
-    "no stray numbers": 0.0,
-    "short head": 0.0,
-    "not modifier": 0.0,
-    "ends phrase": 0.0,
-}
-"""What each signal adds to a score at most. docs/relevance.md says what each is worth."""
-_SIGNAL_COUNT = len(SIGNALS)
+_SIGNAL_COUNT = len(Signal)
 
 
 class QueryWords(NamedTuple):
@@ -59,9 +34,10 @@ class QueryWords(NamedTuple):
 
     shares: Array
     required: int
+    known: int  # Those that the catalogue has as typed.
     numbers: int
     codes: int
-    head: int
+    head: int  # The one that says what is wanted.
 
 
 class Reading(NamedTuple):
@@ -83,38 +59,42 @@ def read_candidates(
     reading = Reading(
         np.zeros((len(addresses), _SIGNAL_COUNT)), np.full((len(addresses), len(words.shares)), -1, np.int16)
     )
-    space, qualities = workspace_for(grams), np.empty((2, len(words.shares)))
+    space, quality = workspace_for(grams), np.empty(len(words.shares))
     gram_weight = max(grams.weights.sum(), 1e-9)
     for n, part in enumerate(texts):
-        products = 0
-        for address in addresses:
-            if address >> PART_SHIFT == n:
-                prefetch(part.text.entries, part.text.entry_starts[address & PRODUCT_MASK] + 0)
-                products += 1
-        if not products:
+        if not _prefetch_titles(part, n, addresses):
             continue
         leading = _leading_words(plan, n, len(part.words.starts))
         for at, address in enumerate(addresses):
             if address >> PART_SHIFT == n:
-                product, signals = address & PRODUCT_MASK, reading.signals[at]
-                entries = entries_of(part.text, product)
-                _read(
-                    entries,
-                    plan,
-                    n,
-                    leading,
-                    words,
-                    field_weights,
-                    qualities,
-                    reading.matched[at],
-                    signals,
-                    part,
-                )
+                product, signals, matched = address & PRODUCT_MASK, reading.signals[at], reading.matched[at]
+                _read_words(part, n, product, plan, leading, words, field_weights, quality, matched, signals)
+                _weigh_words(plan, words, quality, matched, signals)
                 length = gram_count(part.text.title_lengths[product] + 0) / grams.mean_grams
-                signals[1] = signals[0] / (1 + length)
-                signals[2] = gram_score(grams, part, product, space) / gram_weight
-                signals[17] = length / (1 + length)
+                signals[Signal.SHORT_TITLE.value] = signals[Signal.RARE_WORDS_MATCHED.value] / (1 + length)
+                signals[Signal.LETTERS_IN_COMMON.value] = (
+                    gram_score(grams, part, product, space) / gram_weight
+                )
     return reading
+
+
+@subroutine
+def _prefetch_titles(part: PartText, number: int, addresses: Array) -> bool:
+    """Candidates lie far apart in memory. Asking for all at once, level by level, overlaps the waits."""
+    text, words, any_here = part.text, part.words, False
+    for level in range(3):
+        for address in addresses:
+            if address >> PART_SHIFT == number:
+                any_here, start = True, text.entry_starts[address & PRODUCT_MASK] + 0
+                if level == 0:
+                    prefetch(text.entries, start)
+                    continue
+                for entry in entries_of(text, address & PRODUCT_MASK)[:16]:
+                    if level == 1:
+                        prefetch(words.starts, word_of(entry))
+                    else:
+                        prefetch(words.data, words.starts[word_of(entry)] + 0)
+    return any_here
 
 
 @kernel
@@ -137,98 +117,91 @@ def _leading_words(plan: Plan, part: int, vocabulary_size: int) -> Array:
 
 
 @inline
-def _size(mask: int) -> int:
-    return count_ones(np.uint64(mask))  # type: ignore[no-any-return]
+def _share(mask: int, whole: int) -> float:
+    return count_ones(np.uint64(mask & whole)) / max(count_ones(np.uint64(whole)), 1)  # type: ignore[no-any-return]
 
 
 @subroutine
-def _read(
-    entries: Array,
+def _read_words(
+    part: PartText,
+    part_number: int,
+    product: int,
     plan: Plan,
-    part: int,
     leading: Array,
     words: QueryWords,
     field_weights: Array,
-    qualities: Array,
+    quality: Array,
     matched: Array,
     signals: Array,
-    text: PartText,
 ) -> None:
-    quality, before_link = qualities[0], qualities[1]
+    """Find each query word's best match, and set the signals that depend on where the matches are."""
     for word in range(len(quality)):
-        quality[word] = before_link[word] = 0.0
-    previous = earlier = earliest = 0  # The query words matched by the last three entries.
-    in_order = near = reverse = phrase_words = phrase_until = title_words = title_matches = strays = 0
-    phrase_weight, first_match, modifies, repeated, seen = 0.0, -1, False, 0, 0
+        quality[word] = 0.0
+    entries = entries_of(part.text, product)
+    previous = in_order = seen = repeated = phrase_words = phrase_end = (
+        0  # Masks of query words, but the last.
+    )
+    title_words = other_numbers = 0
+    phrase_weight = covered = names_it = 0.0
+    is_accessory = False
     for at in range(len(entries)):
         entry = entries[at] + 0
         field, role = field_of(entry), role_of(entry)
-        if entry & FIRST_OF_VALUE:
-            previous = earlier = earliest = 0
-        here, weight = (phrase_words, phrase_weight) if at < phrase_until else (0, 0.0)
-        if has(leading, word_of(entry)):
-            term = 0
-            for a, alternative in enumerate(plan.alternatives):
-                end = match_end(entries, at, plan, part, a, term)
-                term += alternative.terms
-                if not end:
-                    continue
-                if alternative.terms > 1:
-                    phrase_words, phrase_weight, phrase_until = alternative.words, alternative.weight, end
-                here, weight = here | alternative.words, max(weight, alternative.weight)
-                in_order |= alternative.words & alternative.words << 1
-                value, left = alternative.weight * field_weights[field], alternative.words
-                while left:
-                    word = lowest_one(np.uint64(left))
-                    left &= left - 1
-                    if value > quality[word]:
-                        quality[word], matched[word] = value, a
-                    if role != AFTER_LINK:
-                        before_link[word] = max(before_link[word], value)
+        previous = 0 if entry & FIRST_OF_VALUE else previous
+        here, weight = (phrase_words, phrase_weight) if at < phrase_end else (0, 0.0)
+        term = 0
+        for a in range(len(plan.alternatives) if has(leading, word_of(entry)) else 0):
+            alternative, end = plan.alternatives[a], match_end(entries, at, plan, part_number, a, term)
+            term += alternative.terms
+            if not end:
+                continue
+            if alternative.terms > 1:
+                phrase_words, phrase_weight, phrase_end = alternative.words, alternative.weight, end
+            here, weight = here | alternative.words, max(weight, alternative.weight)
+            in_order |= alternative.words & alternative.words << 1
+            value, left = alternative.weight * field_weights[field], alternative.words
+            while left:
+                word = lowest_one(np.uint64(left))
+                left &= left - 1
+                if value > quality[word]:
+                    quality[word], matched[word] = value, a
         if role == CODE_ALIAS:
             previous |= here
             continue
-        recent = previous | earlier | earliest
         in_order |= previous << 1 & here
-        near |= (recent << 1 | (recent << 1 & ~words.required) << 1) & here
-        reverse |= recent & here << 1
-        previous, earlier, earliest = here, previous, earlier
         if field == MAIN_FIELD:
-            if here & words.required and first_match < 0:
-                first_match = title_words
-            title_words += 1
-            title_matches += here != 0
-            repeated, seen = repeated | seen & here & ~earlier, seen | here
-            modifies |= (role == HEAD_NOUN and not here and earlier & words.head != 0) or (
+            if title_words == 0 and here & words.required:
+                signals[Signal.STARTS_THE_TITLE.value] = 1.0
+            title_words, covered = title_words + 1, covered + (min(weight / STRONG, 1.0) if here else 0.0)
+            repeated, seen = repeated | seen & here & ~previous, seen | here
+            other_numbers += not here and part.words.data[part.words.starts[word_of(entry)]] <= ord("9")
+            is_prominent = role == HEAD_NOUN or (role != AFTER_LINK and here & repeated != 0)
+            if is_prominent and here & words.head and weight >= STRONG:
+                names_it = weight
+            # "Camera Strap" and "Kit for Camera" are no cameras.
+            is_accessory |= (role == HEAD_NOUN and not here and previous & words.head != 0) or (
                 role == AFTER_LINK and here & words.head != 0
             )
-            if not here and text.words.data[text.words.starts[word_of(entry)]] <= ord("9"):
-                strays += 1
-            if role == HEAD_NOUN and here & words.required:
-                signals[7] = max(signals[7], weight)
-                signals[8] = max(signals[8], weight * (here & words.head != 0))
+        previous = here
 
-    pairs, worst = max(len(quality) - 1, 1), 1.0
+    # The fewer words a query has, the more it depends on what the one word names.
+    per_word = 1 / count_ones(np.uint64(words.required))
+    signals[Signal.NAMES_THE_PRODUCT.value] = names_it * per_word
+    signals[Signal.NOT_AN_ACCESSORY.value] = per_word if names_it or not is_accessory else 0.0
+    signals[Signal.WORD_ORDER.value] = _share(in_order, (1 << len(quality)) - 2)
+    signals[Signal.NUMBERS_WITH_UNITS.value] = _share(in_order >> 1, words.numbers)
+    signals[Signal.REPEATED_IN_TITLE.value] = _share(repeated, words.required)
+    signals[Signal.TITLE_COVERED.value] = covered / max(title_words, 1)
+    signals[Signal.NO_OTHER_NUMBERS.value] = 1 / (1 + other_numbers) if words.numbers else 0.0
+
+
+@subroutine
+def _weigh_words(plan: Plan, words: QueryWords, quality: Array, matched: Array, signals: Array) -> None:
+    as_typed = 0
     for word in range(len(quality)):
-        signals[0] += words.shares[word] * quality[word]
-        signals[9] += words.shares[word] * before_link[word]
-        if words.required >> word & 1:
-            signals[13] += quality[word] / _size(words.required)
-            worst = min(worst, quality[word])
-        if words.numbers >> word & 1:
-            signals[5] += quality[word] / _size(words.numbers)
-        if words.codes >> word & 1:
-            signals[15] += quality[word] / _size(words.codes)
-    signals[3] = _size(in_order) / pairs
-    signals[4] = _size((near | in_order) & words.required) / max(_size(words.required) - 1, 1)
-    signals[6] = _size(in_order & words.numbers << 1) / max(_size(words.numbers), 1)
-    signals[10] = title_matches / max(title_words, 1)
-    signals[11] = first_match == 0
-    signals[12] = 1 - first_match / title_words if first_match >= 0 else 0.0
-    signals[14] = worst >= STRONG
-    signals[16] = _size(reverse | near | in_order) / pairs
-    signals[18] = _size(repeated & words.required) / _size(words.required)
-    signals[20] = signals[8] / _size(words.required)
-    signals[21] = (not modifies or signals[8] > 0) / _size(words.required)
-    signals[22] = not modifies or signals[8] > 0
-    signals[19] = 1 / (1 + strays) if words.numbers else 0.0
+        signals[Signal.RARE_WORDS_MATCHED.value] += quality[word] * words.shares[word]
+        signals[Signal.WORDS_MATCHED.value] += quality[word] * _share(1 << word, words.required)
+        signals[Signal.NUMBERS.value] += quality[word] * _share(1 << word, words.numbers)
+        signals[Signal.MODEL_NUMBERS.value] += quality[word] * _share(1 << word, words.codes)
+        as_typed |= (matched[word] >= 0 and not plan.alternatives[matched[word]].is_slip) << word
+    signals[Signal.SPELT_AS_TYPED.value] = _share(as_typed, words.known) ** 3

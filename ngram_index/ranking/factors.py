@@ -1,5 +1,6 @@
 """The shop's own signals, as a factor on each product's score."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,16 @@ class Factors(NamedTuple):
     top: float
 
     def of(self, part: int, product: int) -> float:
-        return float(self.by_part[part][product]) if self.by_part and len(self.by_part[part]) else 1.0
+        return float(self.by_part[part][product]) if len(self.by_part[part]) else 1.0
+
+
+def no_factors(corpus: Corpus) -> Factors:
+    return _all_one(len(corpus.parts))
+
+
+@cache
+def _all_one(parts: int) -> Factors:
+    return Factors([_NO_FACTORS] * parts, kernel_list([_NO_FACTORS] * parts), 1.0)
 
 
 def standing_factors(corpus: Corpus) -> Factors:

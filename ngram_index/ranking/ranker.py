@@ -17,19 +17,18 @@ from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK, Best, in_order
 from ngram_index.primitives.compiling import Array, kernel
 from ngram_index.primitives.strings import Strings
 from ngram_index.ranking.coarse import best_coarse, coarse_score
-from ngram_index.ranking.evidence import SIGNALS, QueryWords, Reading, read_candidates
+from ngram_index.ranking.evidence import QueryWords, Reading, read_candidates
 from ngram_index.ranking.factors import Factors
 from ngram_index.ranking.gram_scores import GramQuery, weigh
+from ngram_index.ranking.signals import Signal
 from ngram_index.ranking.stop_grams import padded
+from ngram_index.ranking.weights import ALL_WORDS, FIRST_PASS, WEIGHTS
 from ngram_index.storage.corpus import PartText
 
-CANDIDATES = 64
-GRAM_B = 0.3
-COARSE = 0.7
-ALL_WORDS = 100.0
-"""More than all else can add up to, so that partial matches stay below complete ones."""
-
-_WEIGHTS = np.array([*SIGNALS.values(), COARSE])
+CANDIDATES = 100
+_GRAM_B = 0.0  # The title's length is a signal of its own.
+_WEIGHTS = np.array([*map(WEIGHTS.__getitem__, Signal), FIRST_PASS])
+_LABELS = [signal.label for signal in Signal]
 
 
 class Ranked(NamedTuple):
@@ -47,7 +46,7 @@ class Ranker:
             matcher.fields.weights,
         )
         self._grams = weigh(
-            corpus.grams, grams_of(padded(expansion.query)), corpus.size, corpus.mean_grams, GRAM_B
+            corpus.grams, grams_of(padded(expansion.query)), corpus.size, corpus.mean_grams, _GRAM_B
         )
         numbers = codes = head = 0
         settled = False
@@ -59,18 +58,17 @@ class Ranker:
             elif not settled and expansion.required >> n & 1:
                 head = 1 << n
         shares = _shares(matches.weights, expansion.required, len(expansion.words))
-        self._words = QueryWords(shares, expansion.required, numbers, codes, head)
+        known = expansion.required & ~sum(1 << n for n, doubtful in enumerate(expansion.doubtful) if doubtful)
+        self._words = QueryWords(shares, expansion.required, known, numbers, codes, head)
 
     def best(self, products: Array, size: int) -> Ranked:
         """The first `size` of some of the matches."""
         matches = self._matches
         if products is matches.complete:
             return self._best(products, size, ALL_WORDS)
-        first = (
-            self._best(products & matches.complete, size, ALL_WORDS)
-            if matches.complete_total
-            else Ranked([], [])
-        )
+        first = Ranked([], [])
+        if matches.complete_total:
+            first = self._best(products & matches.complete, size, ALL_WORDS)
         if len(first.scores) >= size or not matches.relaxed:
             return first
         rest = self._best(products & ~matches.complete, size - len(first.scores), 0.0)
@@ -114,10 +112,14 @@ class Ranker:
         for n, (address, signals) in enumerate(zip(addresses, self.read(addresses).signals, strict=True)):
             part, product = address >> PART_SHIFT, address & PRODUCT_MASK
             bonus = ALL_WORDS * bitsets.includes(matches.complete, corpus.number(address))
-            factor, points = self._factors.of(part, product), {"first pass": COARSE * float(coarse[n])}
-            if scores is None or scores[n] - bonus > points["first pass"] * factor + 1e-9:
-                points |= zip(SIGNALS, (signals * _WEIGHTS[:-1]).tolist(), strict=True)
-            points = {"all words": bonus, **points, "shop's signals": sum(points.values()) * (factor - 1)}
+            factor, points = self._factors.of(part, product), {"quick score": FIRST_PASS * float(coarse[n])}
+            if scores is None or scores[n] - bonus > points["quick score"] * factor + 1e-9:
+                points |= zip(_LABELS, (signals * _WEIGHTS[:-1]).tolist(), strict=True)
+            points = {
+                "has every word": bonus,
+                **points,
+                "shop's signals": sum(points.values()) * (factor - 1),
+            }
             explanations.append({name: value for name, value in points.items() if value})
         return explanations
 

@@ -22,9 +22,6 @@ class Effects(NamedTuple):
     hidden: list[str]
 
 
-NO_EFFECTS = Effects(Factors([], [], 1.0), [], [])
-
-
 def effects_for(corpus: Corpus, expansion: Callable[[], Expansion]) -> Effects:
     factors = standing_factors(corpus)
     if not corpus.settings.rules:

@@ -9,8 +9,8 @@ from ngram_index.primitives.compiling import Array
 from ngram_index.ranking.gram_scores import gram_frequencies
 from ngram_index.storage.corpus import Corpus
 
-STOP_SHARE = 0.1
-STOP_FREQUENCY = 1000
+STOP_SHARE = 0.02
+STOP_FREQUENCY = 15_000
 """A stop-gram is in more than this share of the products, and in more than this many."""
 
 

@@ -1,10 +1,13 @@
 """Phrase completions, read off the products that the typed text finds. So each of them has results."""
 
+import html
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
+
+from ftfy import fix_encoding
 
 from ngram_index.analysis.folding import is_unspaced
 from ngram_index.analysis.languages import Language
@@ -89,7 +92,7 @@ def _phrases(expansion: Expansion, hit: Hit, language: Language) -> Iterator[tup
         else:
             phrase += " " + value.text[mark.start : mark.end]
         last, fit, n = (value, mark), fit * mark.weight, mark.mask.bit_length()
-    phrase = " ".join(phrase.lower().split())
+    phrase = " ".join(fix_encoding(html.unescape(phrase)).lower().split())
     if last is None:
         return
     (value, mark), ending = last, phrase.rpartition(" ")[2]

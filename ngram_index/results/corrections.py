@@ -5,52 +5,115 @@ the context into account, and a correction is only offered if it finds products 
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 from ngram_index.matching.alternatives import Alternative
 from ngram_index.matching.expansion import Expansion
+from ngram_index.matching.parsing import ParsedQuery
 from ngram_index.primitives.compiling import Array
 
 VOTERS = 10
+_FAR_FETCHED = -6.0
+_AS_TYPED = 0.1
+"""What a vote counts that is for a doubtful word as it stands: the shop's own slips rank first."""
 
 
-def may_correct(expansion: Expansion) -> bool:
-    return any(expansion.doubtful) or expansion.is_cut_short
+def may_correct(typed: ParsedQuery, expansion: Expansion) -> bool:
+    return (
+        expansion.query is not typed
+        or any(expansion.doubtful)
+        or expansion.is_cut_short
+        or expansion.in_context > 0
+    )
 
 
-def corrected(expansion: Expansion, matched: Array, finds: Callable[[str], bool]) -> str:
-    """`matched` has a row for each of the best products: the alternative that matched each word, or -1."""
-    query, words, choices = expansion.query, expansion.words, matched.T.tolist()
-    elected = [
-        _winner(expansion, n, choices[n], finds) for n, doubtful in enumerate(expansion.doubtful) if doubtful
-    ]
-    winners = [winner for winner in elected if winner and winner.correction]
-    last = _winner(expansion, len(words) - 1, choices[-1], finds) if expansion.is_cut_short else None
-    # Someone who is still typing has made no mistake, unless only one letter is missing.
-    if last and last.correction and (winners or 3 <= len(words[-1]) == len(last.correction) - 1):
-        winners.append(last)
-    text, changed = query.text, 0
-    for mask, _, _, correction, _ in sorted(winners, reverse=True):
-        if not mask & changed:
-            start, end = (
-                query.words[(mask & -mask).bit_length() - 1].start,
-                query.words[mask.bit_length() - 1].end,
-            )
-            text, changed = text[:start] + correction + text[end:], changed | mask
+class Ballot:
+    def __init__(
+        self,
+        typed: ParsedQuery,
+        expansion: Expansion,
+        matched: Array,
+        stored: Callable[[], str],
+        finds: Callable[[str], bool],
+    ) -> None:
+        """`matched` has a row for each of the best products: the alternative that matched each word, or -1."""
+        self._typed, self._expansion, self._stored, self._finds = typed, expansion, stored, finds
+        self._choices: list[list[int]] = matched.T.tolist()
+        self._fits_all = all(
+            choices[0] >= 0 for n, choices in enumerate(self._choices) if expansion.required >> n & 1
+        )
+
+    def corrected(self) -> str:
+        expansion, words = self._expansion, self._expansion.words
+        first_in_context = len(expansion.alternatives) - expansion.in_context
+        changes = [
+            expansion.alternatives[choices[0]] for choices in self._choices if choices[0] >= first_in_context
+        ]
+        changes += [c for n, doubtful in enumerate(expansion.doubtful) if doubtful and (c := self._change(n))]
+        # Someone who is still typing has made no mistake, unless only one letter is missing.
+        last = self._change(len(words) - 1) if expansion.is_cut_short else None
+        if last and (changes or 3 <= len(words[-1]) == len(last.correction) - 1):
+            changes.append(last)
+        if changes:  # Alone, "fork lift" is not worth correcting.
+            changes += [c for n in range(len(words)) if (c := self._change(n)) and c.mask.bit_count() > 1]
+        return _apply(expansion.query, [*self._cuts_to_undo(), *changes])
+
+    def _change(self, word: int) -> Alternative | None:
+        winner = self._winner(word)
+        if winner is None or not winner.correction:
+            return None
+        if not winner.is_slip:
+            return None if self._is_hyphenated(winner.correction) else winner
+        expansion, typed = self._expansion, self._expansion.words[word]
+        is_guess = word in expansion.unknown and (expansion.unknown[word] < _FAR_FETCHED or len(typed) <= 3)
+        is_confirmed = self._fits_all and (len(expansion.words) > 1 or not typed.isalpha() or len(typed) <= 3)
+        return None if is_guess and not is_confirmed else winner
+
+    def _winner(self, word: int) -> Alternative | None:
+        alternatives, doubtful = self._expansion.alternatives, self._expansion.doubtful[word]
+        votes, candidates = defaultdict[tuple[int, str], float](float), {}
+        for rank, choice in enumerate(self._choices[word]):
+            if choice >= 0:
+                alternative = alternatives[choice]
+                candidates[key := (alternative.mask, alternative.correction)] = alternative
+                trust = _AS_TYPED if doubtful and alternative.weight == 1 else 1.0
+                votes[key] += trust * alternative.weight**3 / (rank + 3)
+        if votes:
+            return candidates[max(votes, key=votes.__getitem__)]
+        # No product has this word along with the others, so the context has nothing to say.
+        likeliest = (
+            next((a for a in alternatives if a.is_slip and a.mask == 1 << word), None) if doubtful else None
+        )
+        return likeliest if likeliest and self._finds(likeliest.correction) else None
+
+    def _cuts_to_undo(self) -> Iterator[Alternative]:
+        """An unknown word was cut in two for the search. That is worth showing only if the other words bear it out."""
+        typed = {word.text for word in self._typed.words}.difference(self._expansion.words)
+        for n, (head, tail) in enumerate(pairwise(self._expansion.words)):
+            if head + tail in typed:
+                is_found = (
+                    (max(self._choices[n] + self._choices[n + 1]) >= 0
+                    and len(self._choices) > 2)
+                    or self._fits_all
+                )
+                if not is_found or self._is_hyphenated(f"{head} {tail}"):
+                    yield Alternative(0b11 << n, 1.0, "", head + tail)
+
+    def _is_hyphenated(self, words: str) -> bool:
+        """Where the shop writes "T-Shirt", "tshirt" is as good a spelling as "t shirt"."""
+        return " " in words and words.replace(" ", "-") in self._stored().lower()
+
+
+def _apply(query: ParsedQuery, changes: list[Alternative]) -> str:
+    """Of two changes to one word, the first is made."""
+    chosen, changed = [], 0
+    for change in changes:
+        if not change.mask & changed:
+            chosen.append(change)
+            changed |= change.mask
+    text = query.text
+    for mask, _, _, correction, *_ in sorted(chosen, reverse=True):
+        first, last = query.words[(mask & -mask).bit_length() - 1], query.words[mask.bit_length() - 1]
+        text = text[: first.start] + correction + text[last.end :]
     return text
-
-
-def _winner(
-    expansion: Expansion, word: int, choices: list[int], finds: Callable[[str], bool]
-) -> Alternative | None:
-    votes, candidates = defaultdict[tuple[int, str], float](float), {}
-    for rank, choice in enumerate(choices):
-        if choice >= 0:
-            alternative = expansion.alternatives[choice]
-            candidates[key := (alternative.mask, alternative.correction)] = alternative
-            votes[key] += alternative.weight**3 / (rank + 3)
-    if votes:
-        return candidates[max(votes, key=votes.__getitem__)]
-    # No product has this word along with the others, so the context has nothing to say.
-    likeliest = next((a for a in expansion.alternatives if a.is_slip and a.mask == 1 << word), None)
-    return likeliest if likeliest and word in expansion.unknown and finds(likeliest.correction) else None

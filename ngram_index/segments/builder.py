@@ -77,7 +77,7 @@ def _read(jsons: Sequence[bytes], schema: Schema) -> tuple[Entries, ColumnBuilde
     with _threads(1, len(jsons)) as scanner:
         for start in range(0, max(len(jsons), 1), _READ_BATCH):
             products = list(map(msgspec.json.decode, jsons[start : start + _READ_BATCH]))
-            scans.append(scanner.submit(texts.add, *texts.gather(list(map(schema.texts, products)))))
+            scans.append(scanner.submit(texts.add, *texts.gather(map(schema.texts, products))))
             columns.add(products, schema)
     for scan in scans:
         scan.result()

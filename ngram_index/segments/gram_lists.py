@@ -11,7 +11,7 @@ import numpy as np
 from ngram_index.primitives.compiling import Array, kernel
 from ngram_index.segments.codec import PADDING, encode, size_bound
 
-BATCH = 1 << 14
+BATCH = 1 << 13
 """Texts are sorted this many at a time: few enough that their numbers fit 16 bits and the sort fits the cache."""
 
 

@@ -12,7 +12,7 @@ import zstandard
 from ngram_index.primitives.compiling import Array
 from ngram_index.primitives.sorted_arrays import gather_runs, starts_of
 
-_BLOCK_BYTES = 1024
+_BLOCK_BYTES = 1536
 _DICTIONARY_BYTES = 1 << 16
 _SAMPLE_BYTES = 1 << 20
 

@@ -1,7 +1,7 @@
 """Collect products' searchable text, and turn it into a vocabulary and entries."""
 
 from array import array
-from itertools import chain
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -54,12 +54,15 @@ class TextBuilder:
         self._batches: list[tuple[Array, Array, Array]] = []
 
     @staticmethod
-    def gather(products: list[list[FieldText]]) -> tuple[Strings, Array, Array]:
-        """A batch of products as `add` takes it."""
-        values = list(chain.from_iterable(products))
-        fields = np.asarray(array("B", [field for field, _, _ in values]))
-        counts = np.fromiter(map(len, products), np.uint32, len(products))
-        return pack(fold_all([text for _, _, text in values])), fields, starts_of(counts)
+    def gather(products: Iterable[list[FieldText]]) -> tuple[Strings, Array, Array]:
+        """A batch of products as `add` takes it. Holding on to their lists would set off the garbage collector."""
+        texts, fields, starts = [], array("B"), array("I", [0])
+        for values in products:
+            for field, _, text in values:
+                fields.append(field)
+                texts.append(text)
+            starts.append(len(texts))
+        return pack(fold_all(texts)), np.asarray(fields), np.asarray(starts)
 
     def add(self, values: Strings, fields: Array, value_starts: Array) -> None:
         language = self._language
