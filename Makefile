@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 WIDGETS := tests/browser/instantsearch
 
-.PHONY: serve test lint loadtest
+.PHONY: serve test lint loadtest bench
 
 serve: $(VENV)/.runtime
 	$(BIN)/gramcart serve --demo
@@ -15,6 +15,9 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+bench: $(VENV)/.dev
+	$(BIN)/python -m loadtests.engine $(ARGS)
 
 loadtest: $(VENV)/.dev
 	$(BIN)/python -m loadtests.run $(ARGS)

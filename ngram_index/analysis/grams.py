@@ -47,7 +47,11 @@ def _grams(characters: Array) -> Array:
 
 def grams_of(text: str) -> Array:
     """All the grams of folded text, as `write_grams` orders them."""
-    return _grams(np.frombuffer(bytearray(text.encode("utf-32-le", "surrogatepass")), np.int32))
+    return _grams(code_points(text))
+
+
+def code_points(text: str) -> Array:
+    return np.frombuffer(bytearray(text.encode("utf-32-le", "surrogatepass")), np.int32)
 
 
 @subroutine

@@ -1,7 +1,9 @@
 """Which of a product's values are searched, which go into columns, and which stay private."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from operator import itemgetter
 from typing import Any, TypeAlias
 
 from ngram_index.analysis.languages import language
@@ -52,7 +54,7 @@ class Schema:
         )
 
     def texts(self, product: Product) -> list[FieldText]:
-        """The searchable values of a product, those of the main field first."""
+        """The searchable values of a product, in the order of their fields."""
         texts = []
         for name, value in product.items():
             if type(value) is str:
@@ -63,8 +65,33 @@ class Schema:
             else:
                 texts += _texts(leaves(value, name, name), self._field)
         if len(texts) > 1:
-            texts.sort(key=lambda text: text[0] != MAIN_FIELD)
+            texts.sort(key=itemgetter(0))
         return texts
+
+    def all_texts(self, products: list[Product]) -> tuple[list[str], list[int], Sequence[int]]:
+        """What `texts` gives for each product, end to end: the values, their fields, and each product's first."""
+        if columns := self._text_columns(products):
+            fields, values = zip(*columns, strict=True)
+            starts = range(0, len(products) * len(fields) + 1, len(fields))
+            return list(chain.from_iterable(zip(*values, strict=True))), list(fields) * len(products), starts
+        texts, all_fields, ends = [], [], [0]
+        for product in products:
+            for field, _, text in self.texts(product):
+                all_fields.append(field)
+                texts.append(text)
+            ends.append(len(texts))
+        return texts, all_fields, ends
+
+    def _text_columns(self, products: list[Product]) -> list[tuple[int, list[str]]]:
+        """Products that are rows of one flat table are read a column at a time, which is several times quicker."""
+        shapes, columns = set(map(tuple, products)), []
+        for name in shapes.pop() if len(shapes) == 1 else ():
+            values, field = list(map(itemgetter(name), products)), self._field[name]
+            if not set(map(type, values)) <= ({str, int, float, bool} if field is None else {str}):
+                return []
+            if field is not None:
+                columns.append((field, values))
+        return sorted(columns, key=itemgetter(0))
 
     def _variant_texts(self, variants: Iterable[Product]) -> Iterator[FieldText]:
         for n, variant in enumerate(variants):

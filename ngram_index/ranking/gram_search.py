@@ -11,13 +11,15 @@ from ngram_index.primitives.best import Best, address_of, in_order, offer, room_
 from ngram_index.primitives.bitsets import ONE
 from ngram_index.primitives.compiling import Array, inline, kernel, subroutine
 from ngram_index.primitives.instructions import at_least, lowest_one
-from ngram_index.primitives.sorted_arrays import position
+from ngram_index.primitives.sorted_arrays import lower_bound, position
 from ngram_index.primitives.strings import Strings
-from ngram_index.ranking.gram_scores import GramQuery, gram_score, occurrence_factor, workspace_for
+from ngram_index.ranking.gram_scores import GramQuery, Workspace, gram_score, occurrence_factor, workspace_for
 from ngram_index.segments.codec import BLOCK, decode_block
 from ngram_index.storage.corpus import PartGrams, PartText
 
-WINDOW = 1 << 14
+WINDOW = 1 << 16
+_STRETCH = 64
+"""So many blocks share one bound, that of their first and shortest title."""
 _FULL = 0xFFFF
 _QUERY_POINTS = 1 << 13
 """What a query's weights are scaled to add up to."""
@@ -47,55 +49,72 @@ def best_by_grams(
                 (lists.offsets[found] + 0, lists.sizes[found] + 0) if found >= 0 else (0, 0)
             )
         for start in range(0, len(lengths), WINDOW):
-            for g in range(len(cursors)):
-                accumulate(lists.data, cursors[g:], decoded[g], start + WINDOW, sums)
-            floor, floor_length, floor_score = 1, -1, 0.0
-            for first in range(start, min(start + WINDOW, len(lengths)), 64):
-                block = part.first_block + (first >> 6)
-                matched[block] = at_least(sums, first - start, 1) & allowed[block]
-                if lengths[first] != floor_length or best.scores[0] != floor_score:
-                    floor_length, floor_score = lengths[first] + 0, best.scores[0]
-                    floor = _floor(floor_score * scale / occurrence_factor(query, 1, floor_length))
-                left = at_least(sums, first - start, floor) & allowed[block]
-                while left:
-                    product = first + lowest_one(left)
-                    left &= left - ONE
-                    offer(
-                        best,
-                        ids,
-                        gram_score(query, part, product, space),
-                        address_of(n, part.id_ranks, product),
-                    )
-            sums[:] = 0
+            accumulate(lists.data, cursors, decoded, start + WINDOW, sums)
+            _collect(sums, start, part, n, ids, query, scale, allowed, space, best, matched)
     return in_order(best, ids), matched
+
+
+@subroutine
+def accumulate(data: Array, cursors: Array, decoded: Array, end: int, sums: Array) -> None:
+    """Add each cursor's points to the products of its list that come before `end`."""
+    for g in range(len(cursors)):
+        cursor, block = cursors[g], decoded[g]
+        points, at, size = cursor.points, cursor.at, cursor.size
+        while at < size or cursor.undecoded:
+            if at == size:
+                previous = block[size - 1] + 0 if size else 0
+                at, size = 0, min(BLOCK, cursor.undecoded)
+                cursor.offset = decode_block(data, cursor.offset, size, previous, block)
+                cursor.undecoded -= size
+            stop = size if block[size - 1] < end else lower_bound(block, end, at, size)
+            for i in range(np.uint64(at), np.uint64(stop)):
+                slot = block[i] & np.uint32(WINDOW - 1)
+                sums[slot] = min(sums[slot] + points, _FULL)
+            at = stop
+            if stop < size:
+                break
+        cursor.at, cursor.size = at, size
+
+
+@subroutine
+def _collect(
+    sums: Array,
+    start: int,
+    part: PartText,
+    number: int,
+    ids: list[Strings],
+    query: GramQuery,
+    scale: float,
+    allowed: Array,
+    space: Workspace,
+    best: Best,
+    matched: Array,
+) -> None:
+    """Note a window's matches, score those that may be among the best, and clear it."""
+    lengths, first_block = part.text.title_lengths, part.first_block + (start >> 6)
+    blocks = (min(WINDOW, len(lengths) - start) + 63) >> 6
+    allowed, matched = allowed[first_block:], matched[first_block:]
+    for stretch in range(0, blocks, _STRETCH):
+        factor = occurrence_factor(query, 1, lengths[start + 64 * stretch] + 0)
+        floor = _floor(best.scores[0] * scale / factor)
+        for block in range(np.uint64(stretch), np.uint64(min(stretch + _STRETCH, blocks))):
+            at = 64 * np.int64(block)
+            matched[block] = at_least(sums, at, 1) & allowed[block]
+            left = at_least(sums, at, floor) & allowed[block]
+            while left:
+                product = start + at + lowest_one(left)
+                left &= left - ONE
+                offer(
+                    best,
+                    ids,
+                    gram_score(query, part, product, space),
+                    address_of(number, part.id_ranks, product),
+                )
+                floor = _floor(best.scores[0] * scale / factor)
+    for slot in range(64 * blocks):
+        sums[slot] = 0
 
 
 @inline
 def _floor(points: float) -> int:
     return int(min(max(points, 1.0), _FULL))
-
-
-@subroutine
-def accumulate(data: Array, cursors: Array, decoded: Array, end: int, sums: Array) -> None:
-    """Add the first cursor's points to the products of its list that come before `end`."""
-    cursor = cursors[0]
-    points, at, size = cursor.points, cursor.at, cursor.size
-    while True:
-        if at == size:
-            if cursor.undecoded == 0:
-                break
-            previous = decoded[size - 1] + 0 if size else 0
-            at, size = 0, min(BLOCK, cursor.undecoded)
-            cursor.offset = decode_block(data, cursor.offset, size, previous, decoded)
-            cursor.undecoded -= size
-        if decoded[size - 1] < end:
-            for product in decoded[at:size]:
-                sums[product & (WINDOW - 1)] = min(sums[product & (WINDOW - 1)] + points, _FULL)
-            at = size
-        else:
-            while decoded[np.uint64(at)] < end:
-                product = decoded[np.uint64(at)]
-                sums[product & (WINDOW - 1)] = min(sums[product & (WINDOW - 1)] + points, _FULL)
-                at += 1
-            break
-    cursor.at, cursor.size = at, size

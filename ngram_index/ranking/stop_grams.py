@@ -3,11 +3,14 @@
 import numpy as np
 
 from ngram_index.analysis.folding import fold
-from ngram_index.analysis.grams import grams_of
+from ngram_index.analysis.grams import code_points, grams_of, write_grams
 from ngram_index.matching.parsing import ParsedQuery
-from ngram_index.primitives.compiling import Array
+from ngram_index.primitives.compiling import Array, kernel
+from ngram_index.primitives.sorted_arrays import position
+from ngram_index.primitives.strings import SPACE
 from ngram_index.ranking.gram_scores import gram_frequencies
-from ngram_index.storage.corpus import Corpus
+from ngram_index.segments.segment import Segment
+from ngram_index.storage.corpus import Corpus, PartGrams
 
 STOP_SHARE = 0.02
 STOP_FREQUENCY = 15_000
@@ -32,36 +35,49 @@ def stop_grams(corpus: Corpus) -> Array:
 
 
 def searched_grams(corpus: Corpus, query: ParsedQuery) -> Array:
-    grams = grams_of(padded(query))
+    grams = _without_stops(corpus.grams, code_points(padded(query)), stop_grams(corpus))
     if query.unfinished and len(last := query.words[-1].text) < 3:
-        grams = np.concatenate([grams, *_starts_of_words(corpus, last)])
-    stops = stop_grams(corpus)
-    if not len(stops) or not (is_stop := _among(grams, stops)).any():
-        return grams
-    # A word that only stop-grams could find keeps them, so that no product is out of reach.
-    kept = [grams[~is_stop]]
-    for word in query.words:
-        own = grams_of(f" {word.text} ")
-        if (own_stops := _among(own, stops)).any() and not gram_frequencies(
-            corpus.grams, own[~own_stops]
-        ).any():
-            kept.append(own[own_stops])
-    if query.unfinished and len(last) < 3:
-        kept += _starts_of_words(corpus, last)
-    return np.concatenate(kept)
+        return np.concatenate([grams, *_starts_of_words(corpus, last)])
+    return grams
 
 
-def _among(grams: Array, stops: Array) -> Array:
-    return stops[np.minimum(stops.searchsorted(grams), len(stops) - 1)] == grams  # type: ignore[no-any-return]
+@kernel
+def _without_stops(parts: list[PartGrams], characters: Array, stops: Array) -> Array:
+    """A word that only stop-grams could find keeps them, so that no product is out of reach."""
+    kept, grams = np.empty(4 * len(characters), np.uint32), np.empty(2 * len(characters), np.uint32)
+    size = start = 0
+    for gram in grams[: write_grams(characters, grams)]:
+        kept[size] = gram
+        size += position(stops, gram + 0) < 0
+    for end in range(1, len(characters)):
+        if characters[end] == SPACE:
+            own, start, own_stops = grams[: write_grams(characters[start : end + 1], grams)], end, 0
+            for n in range(len(own)):
+                if position(stops, own[n] + 0) >= 0:
+                    kept[size + own_stops] = own[n]
+                    own_stops += 1
+                elif gram_frequencies(parts, own[n : n + 1])[0]:
+                    own_stops = 0
+                    break
+            size += own_stops
+    return kept[:size]
 
 
 def _starts_of_words(corpus: Corpus, prefix: str) -> list[Array]:
     """One letter makes no gram, so it stands for the first gram of each word that starts with it."""
-    starts = {prefix}
-    for part in corpus.parts if len(prefix) == 1 else ():
-        words = part.segment.data.lexicon.words
-        at, end = words.between(prefix, prefix)
+    if len(prefix) > 1:
+        return [grams_of(f" {prefix}")]
+    return [_first_grams(part.segment, prefix) for part in corpus.parts]
+
+
+def _first_grams(segment: Segment, letter: str) -> Array:
+    if (_first_grams, letter) not in segment.derived:
+        words, grams = segment.data.lexicon.words, [np.empty(0, np.uint32)]
+        at, end = words.between(letter, letter)
         while at < end:
-            starts.add(start := words.text(at)[:2])
-            at = at + 1 if start == prefix else words.between(start, start)[1]
-    return [grams_of(f" {start}") for start in starts]
+            grams.append(grams_of(" " + (start := words.text(at)[:2])))
+            at = at + 1 if start == letter else words.between(start, start)[1]
+        if len(grams) == 1:  # Only the vocabulary's own letters are remembered, and those are few.
+            return grams[0]
+        segment.derived[_first_grams, letter] = np.concatenate(grams)
+    return segment.derived[_first_grams, letter]  # type: ignore[no-any-return]

@@ -93,10 +93,8 @@ class Ballot:
         for n, (head, tail) in enumerate(pairwise(self._expansion.words)):
             if head + tail in typed:
                 is_found = (
-                    (max(self._choices[n] + self._choices[n + 1]) >= 0
-                    and len(self._choices) > 2)
-                    or self._fits_all
-                )
+                    max(self._choices[n] + self._choices[n + 1]) >= 0 and len(self._choices) > 2
+                ) or self._fits_all
                 if not is_found or self._is_hyphenated(f"{head} {tail}"):
                     yield Alternative(0b11 << n, 1.0, "", head + tail)
 

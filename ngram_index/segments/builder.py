@@ -3,6 +3,7 @@
 The interpreter reads the products' JSON. All else is done by kernels, on other threads if there is much of it.
 """
 
+from array import array
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
+from ngram_index.analysis.folding import fold_all
 from ngram_index.analysis.schema import Schema
 from ngram_index.primitives.compiling import Array, frozen
 from ngram_index.primitives.sorted_arrays import gather_runs
@@ -25,7 +27,8 @@ from ngram_index.segments.text_builder import Entries, TextBuilder
 
 MAX_SEGMENT_BYTES = 192 << 20
 """Of JSON. With `MAX_PRODUCTS` this bounds the memory that a build takes, whatever the catalogue's size."""
-_READ_BATCH = 8192
+_READ_BATCH = 4096
+_decode_lines = msgspec.json.Decoder().decode_lines
 
 
 class _Immediately(Executor):
@@ -42,7 +45,10 @@ def _threads(count: int, products: int) -> Executor:
 
 
 def build_segment(ids: Sequence[str], serials: Array, jsons: Sequence[bytes], schema: Schema) -> SegmentData:
-    (words, entries, entry_starts, title_lengths), columns = _read(jsons, schema)
+    with _threads(1, len(ids)) as scanner, _threads(1, len(ids)) as sorter:
+        sorting = sorter.submit(sort, pack(ids))
+        (words, entries, entry_starts, title_lengths), columns = _read(jsons, schema, scanner)
+        sorted_ids, id_places = sorting.result()
     order = title_lengths.argsort(kind="stable")
     entries, entry_starts = gather_runs(entries, entry_starts, order)
     nothing = np.empty(0, np.uint32)
@@ -54,7 +60,6 @@ def build_segment(ids: Sequence[str], serials: Array, jsons: Sequence[bytes], sc
         )
         store = build_store(jsons, order)
         postings, posting_starts = invert_entries(text.entries, text.entry_starts, words.size)
-        sorted_ids, id_places = sort(pack(ids))
         id_ranks = id_places[order]
         products_by_id = np.empty_like(id_ranks)
         products_by_id[id_ranks] = np.arange(len(ids), dtype=np.uint32)
@@ -72,13 +77,15 @@ def build_segment(ids: Sequence[str], serials: Array, jsons: Sequence[bytes], sc
         )
 
 
-def _read(jsons: Sequence[bytes], schema: Schema) -> tuple[Entries, ColumnBuilder]:
+def _read(jsons: Sequence[bytes], schema: Schema, scanner: Executor) -> tuple[Entries, ColumnBuilder]:
     texts, columns, scans = TextBuilder(schema.language), ColumnBuilder(), []
-    with _threads(1, len(jsons)) as scanner:
-        for start in range(0, max(len(jsons), 1), _READ_BATCH):
-            products = list(map(msgspec.json.decode, jsons[start : start + _READ_BATCH]))
-            scans.append(scanner.submit(texts.add, *texts.gather(map(schema.texts, products))))
-            columns.add(products, schema)
+    for start in range(0, max(len(jsons), 1), _READ_BATCH):
+        products = _decode_lines(b"\n".join(jsons[start : start + _READ_BATCH]))
+        values, fields, starts = schema.all_texts(products)
+        batch = pack(fold_all(values)), np.asarray(array("B", fields)), np.asarray(array("I", starts))
+        scans.append(scanner.submit(texts.add, *batch))
+        columns.add(products, schema)
+    finished = scanner.submit(texts.finish)
     for scan in scans:
         scan.result()
-    return texts.finish(), columns
+    return finished.result(), columns

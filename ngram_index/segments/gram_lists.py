@@ -13,6 +13,7 @@ from ngram_index.segments.codec import PADDING, encode, size_bound
 
 BATCH = 1 << 13
 """Texts are sorted this many at a time: few enough that their numbers fit 16 bits and the sort fits the cache."""
+_RADIX_BITS = 11
 
 
 class GramLists(NamedTuple):
@@ -38,9 +39,7 @@ def invert(occurrences: Callable[[int, int], Array], size: int, parallel_map: Ma
     """Index `size` texts. `occurrences(low, high)` gives `gram << 32 | text - low` for those texts."""
 
     def sort_batch(low: int) -> _Runs:
-        keys = occurrences(low, min(low + BATCH, size))
-        keys.sort()
-        return _Runs(*_runs(keys))
+        return _Runs(*_runs(_sorted_by_gram(occurrences(low, min(low + BATCH, size)))))
 
     batches = list(parallel_map(sort_batch, range(0, max(size, 1), BATCH)))
     firsts = np.repeat(np.arange(len(batches), dtype=np.uint32) * BATCH, [len(b.grams) for b in batches])
@@ -49,6 +48,29 @@ def invert(occurrences: Callable[[int, int], Array], size: int, parallel_map: Ma
     by_gram = runs.grams.astype(np.uint64) << 32 | np.arange(len(runs.grams), dtype=np.uint64)
     by_gram.sort()
     return GramLists(*_encode_lists(runs, firsts, by_gram.astype(np.uint32), size.bit_length()))
+
+
+@kernel
+def _sorted_by_gram(keys: Array) -> Array:
+    """A radix sort. It is stable, so each gram's texts stay in order and need no sorting themselves."""
+    spare, starts, mask = (
+        np.empty_like(keys),
+        np.zeros((3, 1 << _RADIX_BITS), np.uint32),
+        np.uint64((1 << _RADIX_BITS) - 1),
+    )
+    for at in range(len(keys)):
+        for digit in range(3):
+            starts[digit, keys[at] >> np.uint64(32 + digit * _RADIX_BITS) & mask] += 1
+    for digit in range(3):
+        places, shift, total = starts[digit], np.uint64(32 + digit * _RADIX_BITS), 0
+        for value in range(len(places)):
+            places[value], total = total, total + places[value]
+        for at in range(len(keys)):
+            bucket = keys[at] >> shift & mask
+            spare[places[bucket]] = keys[at]
+            places[bucket] += 1
+        keys, spare = spare, keys
+    return keys
 
 
 @kernel

@@ -1,12 +1,9 @@
 """Collect products' searchable text, and turn it into a vocabulary and entries."""
 
-from array import array
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from ngram_index.analysis.folding import fold_all
 from ngram_index.analysis.languages import Language
 from ngram_index.analysis.scanner import (
     ALIAS,
@@ -19,12 +16,12 @@ from ngram_index.analysis.scanner import (
     scan,
     spelling,
 )
-from ngram_index.analysis.schema import MAIN_FIELD, FieldText
+from ngram_index.analysis.schema import MAIN_FIELD
 from ngram_index.errors import InvalidProductError
 from ngram_index.primitives.compiling import Array, frozen, kernel, subroutine
 from ngram_index.primitives.interning import Interner, has_room, intern, new_interner, with_room
 from ngram_index.primitives.sorted_arrays import starts_of
-from ngram_index.primitives.strings import Strings, character_count, find, pack, sort, string
+from ngram_index.primitives.strings import Strings, character_count, find, sort, string
 from ngram_index.segments.text import (
     AFTER_LINK,
     CODE_ALIAS,
@@ -52,17 +49,6 @@ class TextBuilder:
         self._language = language
         self._words = new_interner()
         self._batches: list[tuple[Array, Array, Array]] = []
-
-    @staticmethod
-    def gather(products: Iterable[list[FieldText]]) -> tuple[Strings, Array, Array]:
-        """A batch of products as `add` takes it. Holding on to their lists would set off the garbage collector."""
-        texts, fields, starts = [], array("B"), array("I", [0])
-        for values in products:
-            for field, _, text in values:
-                fields.append(field)
-                texts.append(text)
-            starts.append(len(texts))
-        return pack(fold_all(texts)), np.asarray(fields), np.asarray(starts)
 
     def add(self, values: Strings, fields: Array, value_starts: Array) -> None:
         language = self._language
