@@ -16,8 +16,10 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# ARGS names a catalogue and its --queries. ENGINE_ARGS and CHOICES_ARGS go to one benchmark only.
 bench: $(VENV)/.dev
-	$(BIN)/python -m loadtests.engine $(ARGS)
+	$(BIN)/python -m loadtests.engine $(ARGS) $(ENGINE_ARGS)
+	$(BIN)/python -m loadtests.choices $(ARGS) $(CHOICES_ARGS)
 
 loadtest: $(VENV)/.dev
 	$(BIN)/python -m loadtests.run $(ARGS)

@@ -7,11 +7,12 @@ Without a catalogue it generates one. Without queries it makes them from the tit
 
 import random
 import resource
+import sys
 import tempfile
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from itertools import accumulate, islice
+from itertools import accumulate, chain, islice
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -24,12 +25,15 @@ from ngram_index import Index, compile_kernels
 
 FACETS = ["brand", "category"]
 SAMPLE = 20_000
+QUERIES = 3000
 
 
 def generated():
     """Endless products whose invented words have the long-tailed frequencies of real ones."""
     chance = random.Random(1)
-    syllables = [first + vowel + last for first in "bcdfgklmnprstv" for vowel in "aeiou" for last in ["", *"lnrst"]]
+    syllables = [
+        first + vowel + last for first in "bcdfgklmnprstv" for vowel in "aeiou" for last in ["", *"lnrst"]
+    ]
     words = ["".join(chance.choices(syllables, k=chance.randint(1, 3))) for _ in range(300_000)]
     weights = list(accumulate(1 / (rank + 10) for rank in range(len(words))))
     for number in range(1 << 62):
@@ -46,13 +50,35 @@ def first_products(catalogue, size):
             yield from islice(read_catalog(stream, catalogue.name), size)
 
 
+def queries_for(catalogue, query_file, size):
+    """Those of the file, or else some made from the first `size` products."""
+    if query_file:
+        return read_queries(query_file)
+    chance, sample = random.Random(3), list(first_products(catalogue, min(size, SAMPLE)))
+    return make_queries(chance.sample(sample, min(QUERIES, len(sample))), chance)
+
+
+def in_own_process(function, *arguments):
+    """A spawned child would inherit this process's peak memory. A child of the fork server does not."""
+    with ProcessPoolExecutor(1, get_context("forkserver")) as child:
+        return child.submit(function, *arguments).result()
+
+
+def peak_megabytes():
+    return (
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    )
+
+
 def build(catalogue, size, folder):
-    """In a process of its own, so that the peak is this build's. The time includes reading the products."""
+    """The time includes reading the products, and the peak includes the interpreter and the kernels."""
     compile_kernels()
+    products = first_products(catalogue, size)
+    first = next(products)  # The generator invents its vocabulary now, off the clock.
     started = time.perf_counter()
     with Index.create(folder) as index:
-        index.upsert(first_products(catalogue, size))
-        return time.perf_counter() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+        index.upsert(chain([first], products))
+        return time.perf_counter() - started, peak_megabytes()
 
 
 def latencies(index, texts, **options):
@@ -72,7 +98,9 @@ def worst_queries(titles):
         "one letter": list("abcdefghijklmnopqrstuvwxyz"),
         "three of the commonest words": [" ".join(chance.sample(common[:10], 3)) for _ in range(30)],
         "30 words": [" ".join(chance.sample(long, 20) + chance.sample(common, 10)) for _ in range(30)],
-        "five words, all misspelt": [" ".join(f"{w[:2]}q{w[3:]}" for w in chance.sample(long, 5)) for _ in range(30)],
+        "five words, all misspelt": [
+            " ".join(f"{w[:2]}q{w[3:]}" for w in chance.sample(long, 5)) for _ in range(30)
+        ],
     }
 
 
@@ -87,7 +115,9 @@ def report_searches(index, queries, titles):
     click.echo("\n| Search | Mean ms | p99 ms | Mean ÷ default |\n| --- | --- | --- | --- |")
     for name, own in times.items():
         mean = np.mean(own)
-        click.echo(f"| {name} | {mean:.2f} | {np.percentile(own, 99):.2f} | {mean / np.mean(times['default']):.2f} |")
+        click.echo(
+            f"| {name} | {mean:.2f} | {np.percentile(own, 99):.2f} | {mean / np.mean(times['default']):.2f} |"
+        )
 
 
 @click.command(help=__doc__)
@@ -96,17 +126,20 @@ def report_searches(index, queries, titles):
 @click.option("--sizes", default="10000,100000,1000000")
 def main(catalogue, query_file, sizes):
     compile_kernels(lambda: click.echo("Compiling the kernels, once.", err=True))
-    sample = list(first_products(catalogue, SAMPLE))
-    queries = read_queries(query_file) if query_file else make_queries(sample, 3000)
+    sizes = sorted({int(size) for size in sizes.split(",")})
+    queries = queries_for(catalogue, query_file, sizes[-1])
     click.echo("| Products | Build s | Peak MB | Disk MB | Mean ms |\n| --- | --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as scratch:
-        for size in map(int, sizes.split(",")):
-            with ProcessPoolExecutor(1, get_context("spawn")) as child:
-                seconds, peak = child.submit(build, catalogue, size, Path(scratch, str(size))).result()
-            index = Index.open(Path(scratch, str(size)))
-            mean, disk = latencies(index, queries).mean(), index.stats().disk_bytes / 1e6
-            click.echo(f"| {len(index):,} | {seconds:.1f} | {peak:.0f} | {disk:.0f} | {mean:.2f} |")
-        report_searches(index, queries, [product["title"] for product in sample])
+        for size in sizes:
+            folder = Path(scratch, str(size))
+            seconds, peak = in_own_process(build, catalogue, size, folder)
+            with Index.open(folder) as index:
+                index.search(queries[0])  # The first search opens the segments.
+                mean, disk = latencies(index, queries).mean(), index.stats().disk_bytes / 1e6
+                click.echo(f"| {len(index):,} | {seconds:.1f} | {peak:.0f} | {disk:.0f} | {mean:.2f} |")
+                if size == sizes[-1]:
+                    sample = first_products(catalogue, min(size, SAMPLE))
+                    report_searches(index, queries, [product["title"] for product in sample])
 
 
 if __name__ == "__main__":
