@@ -1,0 +1,1 @@
+"""The engine's design choices, each measured against its rivals. `python -m loadtests.choices` runs them."""

@@ -1,0 +1,47 @@
+"""Sorting against hashing, for counting the grams of each batch of titles while inverting them."""
+
+from collections import Counter
+
+import numpy as np
+
+from loadtests.choices.measuring import check, print_table, timed
+from loadtests.choices.rivals.hashing import HashedRuns
+from ngram_index.primitives.sorted_arrays import gather_runs, starts_of
+from ngram_index.segments.gram_lists import BATCH, _runs, _sorted_by_gram
+from ngram_index.segments.text import title_grams
+
+
+def sorted_runs(occurrences):
+    return _runs(_sorted_by_gram(occurrences))
+
+
+def batches(workload):
+    text, words, size = workload.segment.text, workload.segment.lexicon.words, workload.corpus.size
+    for low in range(0, size, BATCH):
+        yield title_grams(text, words, np.arange(low, min(low + BATCH, size)))
+
+
+def same_runs(first, second):
+    def by_gram(grams, sizes, texts):
+        order = grams.argsort()
+        return grams[order], *gather_runs(texts, starts_of(sizes), order)
+
+    return all(map(np.array_equal, by_gram(*first), by_gram(*second)))
+
+
+def report(workload):
+    methods, seconds = {"radix sort (the engine)": sorted_runs, "hash table": HashedRuns()}, Counter()
+    for method in methods.values():
+        method(next(batches(workload)))  # Compiles it.
+    for occurrences in batches(workload):
+        runs = {}
+        for name, method in methods.items():
+            runs[name], taken = timed(method, occurrences.copy())  # The sort writes over its input.
+            seconds[name] += taken
+        check(same_runs(*runs.values()), "Sorting and hashing gave different lists.")
+    print_table(
+        "Counting grams",
+        ["Method", "Seconds", "Titles a second"],
+        [[name, f"{taken:.3f}", f"{workload.corpus.size / taken:,.0f}"] for name, taken in seconds.items()],
+        f"On one thread, {BATCH:,} titles at a time, from their grams to each gram's titles. Both gave the same lists.",
+    )
