@@ -3,13 +3,22 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from app.catalog.layout import Product
 from app.catalog.summary import ImportSummary
 
 DATE = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)|(\d\d?)[./-](\d\d?)[./-](\d{4}|\d\d)")
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MONTH = rf"(?P<month>{'|'.join(MONTHS)})[a-z]{{0,6}}\.?"
+NAMED_DATES = [
+    re.compile(rf"\b{day_and_month},?[ -](?P<year>\d{{4}}|\d\d)(?![\d:])")
+    for day_and_month in (rf"(?P<day>\d\d?)\.?[ -]{MONTH}", rf"{MONTH} (?P<day>\d\d?)")
+]
+# A date cell that lost its format shows the days since the spreadsheet's epoch. These are 1982 to 2091.
+SERIAL_DATE = re.compile(r"([3-6]\d{4})(?:[.,]\d+)?")
+SERIAL_EPOCH = date(1899, 12, 30)
 
 
 def take(record: Product, fields: Iterable[str]) -> Product:
@@ -99,19 +108,20 @@ def _days(text: object, default: date) -> list[date]:
     """Every day that a date can mean: `03/04/30` is two."""
     if not text:
         return [default]
-    if not (parts := DATE.search(str(text))):
-        return []
-    if parts[1]:
-        readings = [(int(parts[1]), int(parts[2]), int(parts[3]))]
-    else:
-        first, second, year = (
-            int(parts[4]),
-            int(parts[5]),
-            int(parts[6] if len(parts[6]) == 4 else "20" + parts[6]),
-        )
-        readings = [(year, first, second), (year, second, first)]
+    if serial := SERIAL_DATE.fullmatch(str(text)):
+        return [SERIAL_EPOCH + timedelta(int(serial[1]))]
     days = []
-    for reading in readings:
+    for year, month, day in _readings(str(text).lower()):
         with suppress(ValueError):
-            days.append(date(*reading))
+            days.append(date(int(year if len(year) == 4 else "20" + year), int(month), int(day)))
     return days
+
+
+def _readings(text: str) -> list[tuple[str, str, str]]:
+    """Each year, month and day that the text may spell."""
+    if parts := DATE.search(text):
+        if parts[1]:
+            return [(parts[1], parts[2], parts[3])]
+        return [(parts[6], parts[4], parts[5]), (parts[6], parts[5], parts[4])]
+    named = filter(None, (pattern.search(text) for pattern in NAMED_DATES))
+    return [(parts["year"], str(MONTHS.index(parts["month"]) + 1), parts["day"]) for parts in named]

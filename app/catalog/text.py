@@ -146,9 +146,9 @@ def _repair_encoding(text: str) -> str:
 
 
 def _repair(text: str) -> str:
-    from ftfy.fixes import unescape_html
+    from ftfy.fixes import remove_terminal_escapes, unescape_html
 
-    text = unescape_html(_repair_encoding(text))
+    text = remove_terminal_escapes(unescape_html(_repair_encoding(text)))
     return unicodedata.normalize("NFC", re.sub(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\ufeff]", "", text))
 
 

@@ -1,3 +1,5 @@
+import pytest
+
 from tests.app.catalog.helpers import read
 
 EXPORT = """sku,store_view_code,categories,name,product_online,visibility,price,special_price,\
@@ -34,3 +36,24 @@ def test_a_configurable_product_takes_its_children():
     assert (summary.format, summary.left_out) == ("Magento CSV", {"disabled": 1, "hidden": 1})
     assert (summary.variants, summary.variants_left_out) == (2, 3)
     assert "other views: 1" in summary.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("starts", "ends", "price", "is_clear"),
+    [
+        ("15 Jan 2020", "28 Nov 2090", 5, True),
+        ("15-Jan-20", "28-NOV-90", 5, True),
+        ("January 15, 2020", "Sept. 28, 2090 11:59 PM", 5, True),
+        ("15 Jan 2020", "25 Mar 2021", 8, True),
+        ("15 Jan 2090", "", 8, True),
+        ("43845", "69000.5", 5, True),
+        ("43845", "44280", 8, True),
+        ("", "31 Feb 2090", 8, False),
+        ("", "28 Nov 23:59", 8, False),
+        ("", "2090", 8, False),
+    ],
+)
+def test_sale_dates_as_spreadsheets_save_them(starts, ends, price, is_clear):
+    header = "sku,name,product_online,price,special_price,special_price_from_date,special_price_to_date"
+    (mug,), summary = read(f'{header}\nmug,Mug,1,8,5,"{starts}","{ends}"\n')
+    assert (mug["price"], not summary.notes) == (price, is_clear)

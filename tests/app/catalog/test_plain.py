@@ -125,6 +125,10 @@ def test_a_sale_price_holds_only_during_the_sale(dates, price):
     assert (product["price"], product.get("compare_at_price")) == (price, 8 if price == 5 else None)
 
 
+def test_terminal_colours_leave_nothing_behind():
+    assert products("id,title\n1,\x1b[1;32mMug\x1b[0m [2m]\n") == [{"id": "1", "title": "Mug [2m]"}]
+
+
 def test_rows_with_a_parent_become_its_variants():
     content = "id,parent_id,title,size,price,status\n2,1,,S,5,\n1,0,Tee,,,\n3,1,,M,4,\n"
     content += "4,1,,L,3,draft\n5,0,Mug,,2,\n"
