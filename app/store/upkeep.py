@@ -76,7 +76,9 @@ def restore(store: Store, folder: Path, only: str | None, *, replace: bool) -> l
     """Nothing is restored unless all of it is sound. Each index then swaps in at once."""
     source = Registry(folder)
     names = _names(source, only)
-    if not replace and (taken := sorted(set(names).intersection(store.names()))):
+    # Asked even with `replace`: a folder from a newer release is refused before anything is put in it.
+    taken = sorted(set(names).intersection(store.names()))
+    if taken and not replace:
         raise IndexExistsError(
             f"The data folder already has {', '.join(taken)}. Give --replace to replace it."
         )
