@@ -11,7 +11,7 @@ from ngram_index.matching.expansion import Expansion
 from ngram_index.matching.matcher import Matcher, Matches
 from ngram_index.matching.newest import newest_complete
 from ngram_index.matching.parsing import parse
-from ngram_index.matching.planes import Plan
+from ngram_index.matching.plan import Plan
 from ngram_index.primitives import bitsets
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK
 from ngram_index.primitives.compiling import Array
@@ -35,10 +35,7 @@ class Found(NamedTuple):
 
 
 class Search:
-    """The work that queries share if they differ only in filter, facets, sort or page.
-
-    It borrows its thread's planes, so it must give all its answers before that thread starts another.
-    """
+    """The work that queries share if they differ only in filter, facets, sort or page."""
 
     def __init__(self, matcher: Matcher, query: Query) -> None:
         self._matcher, self._corpus, self._first_query = matcher, matcher.corpus, query
@@ -117,9 +114,12 @@ class Search:
                 hit.pinned = any(address == pinned for _, pinned in pins)
         if query.explain:
             self._explain(hits, page, by_relevance=not query.sort)
-        relaxed = found.complete is not None and bool((products & ~found.complete).any())
-        total = bitsets.count(products) if query.count else None
-        result = SearchResult(hits, total, relaxed, lambda: self._correction(query, voters))
+        if self._matches is not None and products is self._matches.products:
+            total, relaxed = self._matches.total, self._matches.relaxed
+        else:
+            total = bitsets.count(products)
+            relaxed = found.complete is not None and bool((products & ~found.complete).any())
+        result = SearchResult(hits, total if query.count else None, relaxed, lambda: self._correction(query, voters))
         if fields:
             counts = Counts(corpus, found.selection)
             result.facets = {field: counts.top(field, query.facet_limit) for field in fields}

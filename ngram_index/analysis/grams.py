@@ -11,10 +11,15 @@ from ngram_index.primitives.sorted_arrays import lower_bound
 
 
 @inline
+def _pack_ascii(a: int, b: int, c: int, d: int) -> int:
+    return a << 21 | b << 14 | c << 7 | d
+
+
+@inline
 def pack_gram(a: int, b: int, c: int, d: int) -> int:
     """The gram of four code points. For a 3-gram, `a` is 0."""
     if a | b | c | d < 128:
-        return a << 21 | b << 14 | c << 7 | d
+        return _pack_ascii(a, b, c, d)
     mixed = ((a * 0x1F3D5B79 + b) * 0x2C1B3C6D + c) * 0x297A2D39 + d
     return (mixed * 0x61C8864680B583EB >> 33) & 0x7FFFFFFF | 0x80000000
 
@@ -29,6 +34,16 @@ def gram_count(characters: int) -> int:
 def write_grams(characters: Array, grams: Array) -> int:
     """Write the 3-grams and then the 4-grams of some code points, and return how many there are."""
     threes, fours = max(len(characters) - 2, 0), max(len(characters) - 3, 0)
+    seen = 0
+    for at in range(len(characters)):
+        seen |= characters[at]
+    if seen < 128:  # Without the hash, these loops become vector instructions.
+        second, third, fourth, four_grams = characters[1:], characters[2:], characters[3:], grams[threes:]
+        for at in range(threes):
+            grams[at] = _pack_ascii(0, characters[at], second[at], third[at])
+        for at in range(fours):
+            four_grams[at] = grams[at] << 7 | fourth[at]
+        return threes + fours
     for at in range(threes):
         grams[at] = pack_gram(0, characters[at], characters[at + 1], characters[at + 2])
     for at in range(fours):

@@ -23,7 +23,7 @@ class Usage(NamedTuple):
 
 
 class Weights:
-    """The typed word itself has 1. From `planes.STRONG` up, a match counts as a good one."""
+    """The typed word itself has 1. From `plan.STRONG` up, a match counts as a good one."""
 
     unit = 1.0
     likely_completion = 0.95

@@ -12,8 +12,9 @@ from ngram_index.matching.alternatives import Alternative
 from ngram_index.matching.expansion import Expander, Expansion
 from ngram_index.matching.parsing import ParsedQuery, parse
 from ngram_index.matching.phrasebook import Phrasebook
-from ngram_index.matching.planes import ALTERNATIVE, STRONG, Plan, borrow_planes, intersect, mark
+from ngram_index.matching.plan import ALTERNATIVE, STRONG, Plan
 from ngram_index.matching.rewriting import rewritten
+from ngram_index.matching.selection import ANY_WORD, Selected, select
 from ngram_index.matching.terms import EXACT, STEM, resolve
 from ngram_index.matching.vocabulary import Vocabulary
 from ngram_index.primitives import bitsets
@@ -21,29 +22,25 @@ from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK
 from ngram_index.primitives.compiling import Array
 from ngram_index.primitives.strings import utf8
 from ngram_index.query import Match
-from ngram_index.ranking.coarse import add_partial, plane_weights
+from ngram_index.ranking.coarse import Scored
 from ngram_index.ranking.gram_scores import B, weigh
 from ngram_index.ranking.gram_search import best_by_grams
 from ngram_index.segments.text import FIELD_BITS, title_grams
 from ngram_index.storage.corpus import Corpus
 
-PARTIAL_MATCHES = 100
-"""How many of the best partial matches join a set that is too small."""
 _MIN_SHARED_GRAMS = 0.45
 _ALL_FIELDS = (1 << FIELD_BITS) - 1
 
 
 class Matches(NamedTuple):
-    """`planes` are borrowed: they hold only until this thread matches again."""
-
     products: Array
     total: int
     complete: Array  # The products that match every word. The others, if any, rank below.
     complete_total: int
     expansion: Expansion
     plan: Plan
-    planes: Array
-    weights: Array  # Of the planes.
+    shares: Array  # Of the query's IDF, by word.
+    scored: Scored  # The products with their coarse scores, and maybe some that the mode has ruled out.
 
     @property
     def relaxed(self) -> bool:
@@ -107,46 +104,42 @@ class Matcher:
         """The products in `scope` that have the query's phrases, and none of the words that it excludes."""
         for span in query.phrases:
             words = query.words[span.first : span.first + span.size]
-            scope = scope & self._having([" ".join(EXACT + word.text for word in words)])
+            scope = self._having([" ".join(EXACT + word.text for word in words)], scope)
         if query.excluded:
             stems = map(self._language.stems, query.excluded)
-            scope = scope & ~self._having([" ".join(STEM + stem for stem in phrase) for phrase in stems])
+            scope = scope & ~self._having([" ".join(STEM + stem for stem in phrase) for phrase in stems], scope)
         return scope
 
     def match(self, expansion: Expansion, allowed: Array, mode: Match) -> Matches:
-        corpus, wanted = self.corpus, self.corpus.settings.relax_below
-        matches = self._with_all_words(expansion, allowed, mode)
-        if mode == "auto" and not matches.total and self.fields.tolerant:
-            matches = self._with_slips_in_context(matches, allowed)
-        products, total = matches.products, matches.total
-        if mode == "any":
-            products = np.bitwise_or.reduce(matches.planes[:-1:2]) & allowed
-            total = bitsets.count(products)
-        elif mode == "all" or not wanted:
-            return matches._replace(products=matches.complete, total=matches.complete_total)
-        elif total < wanted and expansion.required.bit_count() > 1:
-            size = max(PARTIAL_MATCHES, wanted)
-            products, total = add_partial(
-                corpus.texts, corpus.ids, matches.planes, matches.weights, products, allowed, size
-            )
-        if total < wanted and expansion.unknown and not matches.complete_total and self.fields.tolerant & 1:
-            products = products | self._resembling(expansion, allowed)
-            total = bitsets.count(products)
-        return Matches(products, total, *matches[2:])
-
-    def _with_all_words(self, expansion: Expansion, allowed: Array, mode: Match) -> Matches:
         """A word that no product has cannot keep the others from their matches, but those are not complete."""
-        may_defer = mode != "any" and not expansion.unknown and expansion.required.bit_count() > 1
-        plan, planes = self._mark(expansion.alternatives, expansion.required, may_defer)
-        idfs, products, total, all_found = intersect(planes, self.corpus.live, allowed, self.corpus.size)
-        complete = (products, total) if all_found else (np.zeros_like(products), 0)
-        return Matches(products, total, *complete, expansion, plan, planes, plane_weights(idfs))
+        wanted = ANY_WORD if mode == "any" else 0 if mode == "all" else self.corpus.settings.relax_below
+        plan, found = self._select(expansion, allowed, wanted)
+        may_have_slipped = mode == "auto" and not found.total_with_all and self.fields.tolerant
+        if may_have_slipped and (wider := self._expander.in_context(expansion)):
+            wider_plan, found_wider = self._select(wider, allowed, wanted)
+            if found_wider.total_with_all:
+                expansion, plan, found = wider, wider_plan, found_wider
+        complete = (found.with_all, found.total_with_all) if found.found_all else (np.zeros_like(allowed), 0)
+        products = (found.products, len(found.scored.numbers)) if wanted else complete
+        matches = Matches(*products, *complete, expansion, plan, found.shares, found.scored)
+        is_garbled = expansion.unknown and not matches.complete_total and self.fields.tolerant & 1
+        if is_garbled and wanted and matches.total < self.corpus.settings.relax_below:
+            return self.including(matches, self._resembling(expansion, allowed))
+        return matches
 
-    def _with_slips_in_context(self, matches: Matches, allowed: Array) -> Matches:
-        if (wider := self._expander.in_context(matches.expansion)) is None:
+    def including(self, matches: Matches, others: Array) -> Matches:
+        """With more products as partial matches, whether or not they have any of the words."""
+        if not (others := others & ~matches.products).any():
             return matches
-        found = self._with_all_words(wider, allowed, "auto")
-        return found if found.total else self._with_all_words(matches.expansion, allowed, "auto")
+        with_words = self._select(matches.expansion, others, ANY_WORD)[1].scored
+        products = matches.products | others
+        numbers = bitsets.members(products).astype(np.uint32)
+        scored = Scored(numbers, np.zeros(len(numbers), np.float32), np.zeros(len(numbers), np.uint8))
+        for known in with_words, matches.scored:
+            kept = np.isin(known.numbers, numbers)
+            slots = numbers.searchsorted(known.numbers[kept])
+            scored.scores[slots], scored.has_all[slots] = known.scores[kept], known.has_all[kept]
+        return matches._replace(products=products, total=len(numbers), scored=scored)
 
     def plan(self, alternatives: list[Alternative]) -> Plan:
         terms, table = self._pack(alternatives)
@@ -163,19 +156,21 @@ class Matcher:
             rows, ALTERNATIVE
         )
 
-    def _mark(
-        self, alternatives: list[Alternative], required: int, may_defer: bool = False
-    ) -> tuple[Plan, Array]:
-        corpus, (terms, table) = self.corpus, self._pack(alternatives)
-        planes = borrow_planes(required.bit_count(), len(corpus.live))
-        resolved = mark(
-            corpus.lexicons, corpus.texts, terms, table, required, self.fields.strong, may_defer, planes
-        )
-        return Plan(table, resolved), planes
+    def _select(self, expansion: Expansion, allowed: Array, wanted: int) -> tuple[Plan, Selected]:
+        return self._select_by(expansion.alternatives, len(expansion.words), expansion.required, allowed, wanted)
 
-    def _having(self, phrases: list[str]) -> Array:
-        _, planes = self._mark([Alternative(1, 0.0, terms) for terms in phrases], required=1)
-        return planes[0]  # type: ignore[no-any-return]
+    def _having(self, phrases: list[str], scope: Array) -> Array:
+        return self._select_by([Alternative(1, 0.0, terms) for terms in phrases], 1, 1, scope, ANY_WORD)[1].products
+
+    def _select_by(
+        self, alternatives: list[Alternative], words: int, required: int, allowed: Array, wanted: int
+    ) -> tuple[Plan, Selected]:
+        corpus, (terms, table) = self.corpus, self._pack(alternatives)
+        found = select(
+            corpus.lexicons, corpus.texts, corpus.ids, corpus.live, corpus.size,
+            terms, table, words, required, self.fields.strong, allowed, wanted,
+        )  # fmt: skip
+        return Plan(table, found.resolved), found
 
     def _resembling(self, expansion: Expansion, allowed: Array) -> Array:
         """The products whose titles have much of an unknown word's grams, if it is too garbled to correct."""

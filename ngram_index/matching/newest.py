@@ -6,11 +6,12 @@ and each batch gallops through the other words' lists. The search stops once it 
 
 import numpy as np
 
-from ngram_index.matching.planes import Plan, match_end, posting_count
+from ngram_index.matching.phrases import rarest_term
+from ngram_index.matching.plan import Plan, match_end
 from ngram_index.matching.terms import ranges_of
 from ngram_index.primitives import bitsets
 from ngram_index.primitives.bitsets import add
-from ngram_index.primitives.compiling import Array, kernel, subroutine
+from ngram_index.primitives.compiling import Array, kernel
 from ngram_index.primitives.sorted_arrays import gallop
 from ngram_index.segments.text import PRODUCT_SHIFT, Text, entries_of, postings_of
 from ngram_index.storage.corpus import Corpus
@@ -40,24 +41,13 @@ def newest_complete(corpus: Corpus, plan: Plan, required: int, allowed: Array, s
     return found
 
 
-@subroutine
-def _rarest_term(text: Text, plan: Plan, part: int, first: int, size: int) -> int:
-    rarest = first
-    for term in range(first + 1, first + size):
-        if posting_count(text, ranges_of(plan.resolved, part, term)) < posting_count(
-            text, ranges_of(plan.resolved, part, rarest)
-        ):
-            rarest = term
-    return rarest
-
-
 @kernel
 def _word_ranges(text: Text, plan: Plan, part: int, word: int) -> list[tuple[int, int]]:
     """The vocabulary's words of which a product must have one to match a query word."""
     found, term = [(0, 0)][:0], 0
     for alternative in plan.alternatives:
         if alternative.words & word:
-            ranges = ranges_of(plan.resolved, part, _rarest_term(text, plan, part, term, alternative.terms))
+            ranges = ranges_of(plan.resolved, part, rarest_term(text, plan.resolved, part, term, alternative.terms, -1))
             for r in range(len(ranges)):
                 found.append((ranges[r, 0] + 0, ranges[r, 1] + 0))
         term += alternative.terms

@@ -6,19 +6,17 @@ import numpy as np
 
 from ngram_index.analysis.grams import pack_gram
 from ngram_index.primitives.compiling import Array, inline, kernel, subroutine, view
-from ngram_index.primitives.sorted_arrays import lower_bound, position, tally_between
+from ngram_index.primitives.sorted_arrays import lower_bound, positions, tally_between
 from ngram_index.primitives.strings import (
     SPACE,
     compare,
     end_of_prefix,
-    find,
-    first_from,
     hash_of,
     next_character,
     string,
 )
 from ngram_index.segments.codec import BLOCK, decode
-from ngram_index.segments.lexicon import Lexicon
+from ngram_index.segments.lexicon import Lexicon, find_word, first_word_from
 from ngram_index.storage.corpus import PartLexicon
 
 EXACT = "="
@@ -93,7 +91,7 @@ def resolve(lexicons: list[PartLexicon], text: Array) -> Resolved:
 def _look_up(lexicon: Lexicon, sign: int, text: Array) -> Array:
     if sign == _PREFIX:
         ranges = np.empty((1, 2), np.uint32)
-        low = first_from(lexicon.words, text)
+        low = first_word_from(lexicon, text)
         ranges[0, 0], ranges[0, 1] = low, end_of_prefix(lexicon.words, text, low)
         return ranges[: int(ranges[0, 1] > low)]
     words = (
@@ -113,7 +111,7 @@ def _same_stem(lexicon: Lexicon, text: Array, with_inflections: bool) -> Array:
         low = high = lower_bound(hashes, wanted, 0, len(hashes))
         while high < len(hashes) and hashes[high] == wanted:
             high += 1
-    words, itself = np.empty(high - low + 1, np.uint32), find(lexicon.words, text)
+    words, itself = np.empty(high - low + 1, np.uint32), find_word(lexicon, text)
     for n in range(high - low):
         words[n] = lexicon.stemmed_words[low + n]
     words[-1] = itself
@@ -123,17 +121,18 @@ def _same_stem(lexicon: Lexicon, text: Array, with_inflections: bool) -> Array:
 @kernel
 def _holding(lexicon: Lexicon, sign: int, text: Array) -> Array:
     """Check each of the words that have the text's rarest 4-gram."""
-    lists, rarest = lexicon.infixes, -1
-    a = b = c = d = at = 0
+    lists, grams, rarest = lexicon.infixes, np.empty(len(text), np.uint32), -1
+    a = b = c = d = at = size = 0
     while at < len(text):
         a, b, c = b, c, d
         d, at = next_character(text, at)
-        if a:
-            found = position(lists.grams, pack_gram(a, b, c, d))
-            if found < 0:
-                return np.empty(0, np.uint32)
-            if rarest < 0 or lists.sizes[found] < lists.sizes[rarest]:
-                rarest = found
+        grams[size] = pack_gram(a, b, c, d)
+        size += a != 0
+    for found in positions(lists.grams, grams[:size]):
+        if found < 0:
+            return np.empty(0, np.uint32)
+        if rarest < 0 or lists.sizes[found] < lists.sizes[rarest]:
+            rarest = found
     if rarest < 0:
         return np.empty(0, np.uint32)
     count = lists.sizes[rarest] + 0

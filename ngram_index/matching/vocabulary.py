@@ -19,15 +19,20 @@ from ngram_index.primitives.strings import (
     SPACE,
     decode_into,
     end_of_prefix,
-    find,
-    first_from,
     pack,
     sort,
     string,
     utf8,
 )
 from ngram_index.segments.file import freeze
-from ngram_index.segments.lexicon import CODE_SHELVES, MAX_SPELT_LENGTH, build_lexicon, signature
+from ngram_index.segments.lexicon import (
+    CODE_SHELVES,
+    MAX_SPELT_LENGTH,
+    build_lexicon,
+    find_word,
+    first_word_from,
+    signature,
+)
 from ngram_index.storage.corpus import PartLexicon
 
 SLIP_WEIGHT = 4.0
@@ -118,10 +123,10 @@ def _frequency(lexicons: list[PartLexicon], word: Array, as_prefix: bool) -> int
     total = 0
     for part in lexicons:
         if as_prefix:
-            low = first_from(part.lexicon.words, word)
+            low = first_word_from(part.lexicon, word)
             total += live_frequency(part, low, end_of_prefix(part.lexicon.words, word, low))
         else:
-            at = find(part.lexicon.words, word)
+            at = find_word(part.lexicon, word)
             if at >= 0:
                 total += live_frequency(part, at, at + 1)
     return total
@@ -164,7 +169,7 @@ def _completions(lexicons: list[PartLexicon], prefix: Array, least_frequency: in
     found, frequencies = [(0, 0)][:0], [0][:0]
     for n, part in enumerate(lexicons):
         words, floor = part.lexicon.words, int(least_frequency * part.share)
-        low = first_from(words, prefix)
+        low = first_word_from(part.lexicon, prefix)
         starts = part.posting_starts[low : end_of_prefix(words, prefix, low) + 1]
         for at in range(len(starts) - 1):
             if starts[at + 1] >= starts[at] + floor:

@@ -12,6 +12,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numba.typed
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -96,24 +97,44 @@ def frozen(array: Array) -> Array:
     return array
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def _unowned(_: Any, item: Any) -> Any:
+    """The same tuple of arrays, without the reference counts that a kernel would change at every look."""
+
+    def strip(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+        if isinstance(kind, numba.types.Array):
+            array = context.make_array(kind)(context, builder, value)
+            array.meminfo, array.parent = array.meminfo.type(None), array.parent.type(None)
+            return array._getvalue()
+        for n, inner in enumerate(kind if isinstance(kind, numba.types.BaseTuple) else ()):
+            value = builder.insert_value(value, strip(context, builder, inner, builder.extract_value(value, n)), n)
+        return value
+
+    return item(item), lambda context, builder, signature, args: strip(context, builder, item, args[0])
+
+
 @kernel
 def _list_of(item: Any) -> Any:
     items = numba.typed.List()
-    items.append(item)
+    items.append(_unowned(item))
     return items
 
 
 @kernel
 def _append(items: Any, item: Any) -> None:
-    items.append(item)
+    items.append(_unowned(item))
 
 
 Item = TypeVar("Item")
 
 
 def kernel_list(items: list[Item]) -> list[Item]:
-    """A list that kernels take at no cost per call. Filling it from Python would compile at every start."""
-    compiled: list[Item] = _list_of(items[0])
+    """A list that kernels take at no cost per call. Filling it from Python would compile at every start.
+
+    The Python object keeps the items' arrays alive, so a kernel must not hand a view of one to Python.
+    """
+    compiled = _list_of(items[0])
+    compiled.owners = items
     for item in items[1:]:
         _append(compiled, item)
-    return compiled
+    return cast(list[Item], compiled)

@@ -36,6 +36,20 @@ def position(values: Array, target: int) -> int:
     return at if at < len(values) and values[at] == target else -1
 
 
+@kernel
+def positions(values: Array, targets: Array) -> Array:
+    """The `position` of each target. The searches go in step, so that they wait for memory together."""
+    places, size = np.zeros(len(targets), np.int64), len(values)
+    while size > 1:
+        half = size >> 1
+        for n in range(len(targets)):
+            places[n] += half * (values[np.uint64(places[n] + half)] <= targets[n])
+        size -= half
+    for n in range(len(targets)):
+        places[n] = places[n] if size and values[places[n]] == targets[n] else -1
+    return places
+
+
 def starts_of(sizes: Array) -> Array:
     """Where each of several runs starts when they are laid end to end, and where the last one ends."""
     starts = np.zeros(len(sizes) + 1, np.uint32)

@@ -71,11 +71,17 @@ def _sort_keys(table: Strings, chosen: Array, depth: int) -> Array:
     keys = np.empty(len(chosen), np.uint64)
     for n in range(len(chosen)):
         rest = string(table, chosen[n])[depth:]
-        key = 0
-        for at in range(7):
-            key = key << 8 | (rest[at] if at < len(rest) else 0)
-        keys[n] = key << 8 | min(len(rest), 7)
+        keys[n] = leading_bytes(rest) << 8 | min(len(rest), 7)
     return keys
+
+
+@inline
+def leading_bytes(text: Array) -> int:
+    """The first seven, as a number that sorts as they do."""
+    key = 0
+    for at in range(7):
+        key = key << 8 | (text[at] if at < len(text) else 0)
+    return key
 
 
 @view
@@ -95,7 +101,11 @@ def compare(a: Array, b: Array) -> int:
 @subroutine
 def first_from(table: Strings, text: Array) -> int:
     """The place of the first string that does not sort before `text`."""
-    low, high = 0, len(table.starts) - 1
+    return first_between(table, text, 0, len(table.starts) - 1)
+
+
+@subroutine
+def first_between(table: Strings, text: Array, low: int, high: int) -> int:
     while low < high:
         middle = (low + high) >> 1
         if compare(string(table, middle), text) < 0:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ngram_index.analysis.grams import gram_count
 from ngram_index.analysis.schema import MAIN_FIELD
-from ngram_index.matching.planes import STRONG, Plan, match_end
+from ngram_index.matching.plan import STRONG, Plan, match_end
 from ngram_index.matching.terms import ranges_of
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK
 from ngram_index.primitives.bitsets import NONE, add, has

@@ -22,7 +22,6 @@ _NO_FACTORS = np.empty(0, np.float32)
 class Factors(NamedTuple):
     by_part: list[Array]  # By product; empty where all are 1.
     for_kernels: list[Array]
-    top: float
 
     def of(self, part: int, product: int) -> float:
         return float(self.by_part[part][product]) if len(self.by_part[part]) else 1.0
@@ -34,7 +33,7 @@ def no_factors(corpus: Corpus) -> Factors:
 
 @cache
 def _all_one(parts: int) -> Factors:
-    return Factors([_NO_FACTORS] * parts, kernel_list([_NO_FACTORS] * parts), 1.0)
+    return Factors([_NO_FACTORS] * parts, kernel_list([_NO_FACTORS] * parts))
 
 
 def standing_factors(corpus: Corpus) -> Factors:
@@ -45,21 +44,13 @@ def standing_factors(corpus: Corpus) -> Factors:
             (field, weight, max(_highest(part, field) for part in corpus.parts))
             for field, weight in sorted(settings.signals.items())
         )
-        recipe, found = (signals, settings.out_of_stock_factor), []
+        recipe, by_part = (signals, settings.out_of_stock_factor), []
         for part in corpus.parts:
             cached = part.segment.derived.get(standing_factors)
             if cached is None or cached[0] != recipe:
-                factors = _of_segment(part.segment, *recipe)
-                cached = part.segment.derived[standing_factors] = (
-                    recipe,
-                    factors,
-                    float(factors.max(initial=1)),
-                )
-            found.append(cached[1:])
-        by_part = [factors for factors, _ in found]
-        corpus.derived[standing_factors] = Factors(
-            by_part, kernel_list(by_part), max(top for _, top in found)
-        )
+                cached = part.segment.derived[standing_factors] = recipe, _of_segment(part.segment, *recipe)
+            by_part.append(cached[1])
+        corpus.derived[standing_factors] = Factors(by_part, kernel_list(by_part))
     return corpus.derived[standing_factors]  # type: ignore[no-any-return]
 
 
@@ -70,7 +61,7 @@ def scaled(corpus: Corpus, factors: Factors, products: Array, by: float) -> Fact
         chosen = bitsets.members(share)
         own[chosen] = np.minimum(own[chosen] * by, MAX_FACTOR)
         by_part.append(own)
-    return Factors(by_part, kernel_list(by_part), max(float(own.max(initial=1)) for own in by_part))
+    return Factors(by_part, kernel_list(by_part))
 
 
 def _highest(part: Part, field: str) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from ngram_index.analysis.grams import gram_count, sort_distinct, write_grams
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK
 from ngram_index.primitives.compiling import Array, inline, kernel, subroutine
-from ngram_index.primitives.sorted_arrays import position, tally_between
+from ngram_index.primitives.sorted_arrays import positions, tally_between
 from ngram_index.segments.text import MAX_TITLE_LENGTH, entries_of, write_title
 from ngram_index.storage.corpus import PartGrams, PartText
 
@@ -29,9 +29,8 @@ def gram_frequencies(parts: list[PartGrams], grams: Array) -> Array:
     """In how many live products each gram occurs."""
     frequencies = np.zeros(len(grams), np.int64)
     for part in parts:
-        for n in range(len(grams)):
+        for n, at in enumerate(positions(part.lists.grams, grams)):
             gram = grams[n] + 0
-            at = position(part.lists.grams, gram)
             if at >= 0:
                 frequencies[n] += part.lists.frequencies[at] - tally_between(part.deleted, gram, gram + 1)
     return frequencies
@@ -98,7 +97,11 @@ def gram_score(query: GramQuery, part: PartText, product: int, space: Workspace)
     length, none, room = part.text.title_lengths[product] + 0, len(query.grams), len(query.slots)
     title = space.characters[:length]
     write_title(entries_of(part.text, product), part.words, title)
+    likely = 0  # Most grams are not the query's. Sifting them out without a branch saves mispredictions.
     for gram in space.grams[: write_grams(title, space.grams)]:
+        space.grams[np.uint64(likely)] = gram
+        likely += query.slots[_slot(gram, room)] != none
+    for gram in space.grams[:likely]:
         slot = _slot(gram, room)
         while query.slots[slot] != none:
             place = query.slots[slot]

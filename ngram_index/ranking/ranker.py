@@ -8,26 +8,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ngram_index.analysis.grams import grams_of
+from ngram_index.analysis.grams import code_points, write_grams
 from ngram_index.analysis.tokens import has_digit, is_number
 from ngram_index.matching.matcher import Matcher, Matches
-from ngram_index.matching.planes import Plan
+from ngram_index.matching.plan import Plan
 from ngram_index.primitives import bitsets
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK, Best, in_order, offer, room_for
+from ngram_index.primitives.bitsets import has
 from ngram_index.primitives.compiling import Array, kernel
+from ngram_index.primitives.sorted_arrays import lower_bound
 from ngram_index.primitives.strings import Strings
-from ngram_index.ranking.coarse import best_coarse, coarse_score
+from ngram_index.ranking.coarse import Scored, best_coarse
 from ngram_index.ranking.evidence import QueryWords, Reading, read_candidates
 from ngram_index.ranking.factors import Factors
 from ngram_index.ranking.gram_scores import GramQuery, weigh
 from ngram_index.ranking.signals import Signal
 from ngram_index.ranking.stop_grams import padded
 from ngram_index.ranking.weights import ALL_WORDS, FIRST_PASS, WEIGHTS
-from ngram_index.storage.corpus import PartText
+from ngram_index.storage.corpus import PartGrams, PartText
 
 CANDIDATES = 100
 _GRAM_B = 0.0  # The title's length is a signal of its own.
 _WEIGHTS = np.array([*map(WEIGHTS.__getitem__, Signal), FIRST_PASS])
+_ALL = np.empty(0, np.uint64)
 _LABELS = [signal.label for signal in Signal]
 
 
@@ -45,9 +48,7 @@ class Ranker:
             factors,
             matcher.fields.weights,
         )
-        self._grams = weigh(
-            corpus.grams, grams_of(padded(expansion.query)), corpus.size, corpus.mean_grams, _GRAM_B
-        )
+        self._characters = code_points(padded(expansion.query))
         numbers = codes = head = 0
         settled = False
         for n, word in enumerate(expansion.words):
@@ -57,62 +58,34 @@ class Ranker:
                 settled = True
             elif not settled and expansion.required >> n & 1:
                 head = 1 << n
-        shares = _shares(matches.weights, expansion.required, len(expansion.words))
         known = expansion.required & ~sum(1 << n for n, doubtful in enumerate(expansion.doubtful) if doubtful)
-        self._words = QueryWords(shares, expansion.required, known, numbers, codes, head)
+        self._words = QueryWords(matches.shares, expansion.required, known, numbers, codes, head)
 
     def best(self, products: Array, size: int) -> Ranked:
         """The first `size` of some of the matches."""
-        matches = self._matches
-        if products is matches.complete:
-            return self._best(products, size, ALL_WORDS)
-        first = Ranked([], [])
-        if matches.complete_total:
-            first = self._best(products & matches.complete, size, ALL_WORDS)
-        if len(first.scores) >= size or not matches.relaxed:
-            return first
-        rest = self._best(products & ~matches.complete, size - len(first.scores), 0.0)
-        return Ranked(first.scores + rest.scores, first.addresses + rest.addresses)
-
-    def _best(self, products: Array, size: int, bonus: float) -> Ranked:
-        corpus, matches, factors = self._corpus, self._matches, self._factors
+        corpus, matches = self._corpus, self._matches
         scores, addresses = _rank(
-            corpus.texts,
-            corpus.ids,
-            matches.planes,
-            matches.weights,
-            products,
-            factors.for_kernels,
-            factors.top,
-            matches.plan,
-            self._words,
-            self._grams,
-            self._field_weights,
-            _WEIGHTS,
-            CANDIDATES,
-            min(size, matches.total),
-        )
-        return Ranked([score + bonus for score in scores.tolist()], addresses.tolist())
+            corpus.texts, corpus.ids, corpus.grams, corpus.size, corpus.mean_grams,
+            matches.scored, matches.complete_total > 0, _ALL if products is matches.products else products,
+            self._factors.for_kernels, matches.plan, self._words, self._characters, self._field_weights,
+            _WEIGHTS, CANDIDATES, min(size, matches.total),
+        )  # fmt: skip
+        return Ranked(scores.tolist(), addresses.tolist())
 
     def read(self, addresses: list[int]) -> Reading:
-        """This alone needs no planes, so it may be called at any time."""
+        corpus = self._corpus
+        grams = _gram_query(corpus.grams, self._characters, corpus.size, corpus.mean_grams)
         return read_candidates(
-            self._corpus.texts,
-            np.array(addresses, np.int64),
-            self._matches.plan,
-            self._words,
-            self._grams,
-            self._field_weights,
+            corpus.texts, np.array(addresses, np.int64), self._matches.plan, self._words, grams, self._field_weights
         )
 
     def explain(self, addresses: list[int], scores: list[float] | None = None) -> list[dict[str, float]]:
         """The parts of each score. Given the scores, it leaves out the evidence that `best` did not read."""
         corpus, matches, explanations = self._corpus, self._matches, []
-        coarse = _coarse_scores(corpus.texts, matches.planes, matches.weights, np.array(addresses, np.int64))
         for n, (address, signals) in enumerate(zip(addresses, self.read(addresses).signals, strict=True)):
             part, product = address >> PART_SHIFT, address & PRODUCT_MASK
             bonus = ALL_WORDS * bitsets.includes(matches.complete, corpus.number(address))
-            factor, points = self._factors.of(part, product), {"quick score": FIRST_PASS * float(coarse[n])}
+            factor, points = self._factors.of(part, product), {"quick score": FIRST_PASS * self._coarse(address)}
             if scores is None or scores[n] - bonus > points["quick score"] * factor + 1e-9:
                 points |= zip(_LABELS, (signals * _WEIGHTS[:-1]).tolist(), strict=True)
             points = {
@@ -123,56 +96,70 @@ class Ranker:
             explanations.append({name: value for name, value in points.items() if value})
         return explanations
 
-
-@kernel
-def _shares(weights: Array, required: int, words: int) -> Array:
-    shares, plane = np.zeros(words), 0
-    for word in range(words):
-        if required >> word & 1:
-            shares[word] = weights[plane] + weights[plane + 1]
-            plane += 2
-    return shares
+    def _coarse(self, address: int) -> float:
+        """A pinned product need not be a match."""
+        (numbers, scores, _), number = self._matches.scored, self._corpus.number(address)
+        slot = numbers.searchsorted(np.uint32(number))
+        return float(scores[slot]) if slot < len(numbers) and numbers[slot] == number else 0.0
 
 
 @kernel
-def _coarse_scores(texts: list[PartText], planes: Array, weights: Array, addresses: Array) -> Array:
-    scores = np.empty(len(addresses))
-    for n, address in enumerate(addresses):
-        part, product = texts[address >> PART_SHIFT], address & PRODUCT_MASK
-        scores[n] = coarse_score(
-            planes, weights, part.first_block * 64 + product, part.text.title_lengths[product] + 0
-        )
-    return scores
+def _gram_query(parts: list[PartGrams], characters: Array, products: int, mean_grams: float) -> GramQuery:
+    grams = np.empty(2 * len(characters), np.uint32)
+    return weigh(parts, grams[: write_grams(characters, grams)], products, mean_grams, _GRAM_B)
 
 
 @kernel
 def _rank(
     texts: list[PartText],
     ids: list[Strings],
-    planes: Array,
-    weights: Array,
-    products: Array,
+    gram_lists: list[PartGrams],
+    corpus_size: int,
+    mean_grams: float,
+    scored: Scored,
+    any_complete: bool,
+    among: Array,
     factors: list[Array],
-    top_factor: float,
     plan: Plan,
     words: QueryWords,
-    grams: GramQuery,
+    characters: Array,
     field_weights: Array,
     signal_weights: Array,
     candidates: int,
     size: int,
 ) -> Best:
-    scores, addresses = best_coarse(
-        texts, ids, planes, weights, products, factors, top_factor, 0.0, max(size, candidates)
-    )
-    signals = read_candidates(texts, addresses[:candidates], plan, words, grams, field_weights).signals
-    best = room_for(size)
-    for n, address in enumerate(addresses):
-        evidence = 0.0
-        if n < candidates:
-            for signal in range(signals.shape[1]):
+    """The complete matches, and then the others. `among` is a bitset, or empty for all."""
+    grams, best, wanted = _gram_query(gram_lists, characters, corpus_size, mean_grams), room_for(size), size
+    for is_complete in (True, False):
+        if wanted <= 0 or (is_complete and not any_complete):
+            continue
+        tier = _tier(texts, scored, is_complete, any_complete, among, factors)
+        heap = best_coarse(texts, ids, scored.numbers, tier, 0.0, max(wanted, candidates))
+        scores, addresses = in_order(heap, ids)
+        signals = read_candidates(texts, addresses[:candidates], plan, words, grams, field_weights).signals
+        for n, address in enumerate(addresses):
+            part, product, evidence = address >> PART_SHIFT, address & PRODUCT_MASK, 0.0
+            for signal in range(signals.shape[1] if n < candidates else 0):
                 evidence += signal_weights[signal] * signals[n, signal]
-            own_factors = factors[address >> PART_SHIFT]
-            evidence *= own_factors[address & PRODUCT_MASK] if len(own_factors) else 1.0
-        offer(best, ids, signal_weights[-1] * scores[n] + evidence, address)
+            evidence *= factors[part][product] if len(factors[part]) else 1.0
+            offer(best, ids, signal_weights[-1] * scores[n] + evidence + ALL_WORDS * is_complete, address)
+        wanted -= len(addresses)
     return in_order(best, ids)
+
+
+@kernel
+def _tier(
+    texts: list[PartText], scored: Scored, is_complete: bool, any_complete: bool, among: Array, factors: list[Array]
+) -> Array:
+    """The coarse scores, times their factors, of the complete matches or of the others. The rest are negative."""
+    numbers, scores = scored.numbers, np.empty(len(scored.scores))
+    for slot in range(len(scores)):
+        scores[slot] = scored.scores[slot] if (scored.has_all[slot] & any_complete) == is_complete else -1.0
+    for slot in range(len(scores) if len(among) else 0):
+        scores[slot] = scores[slot] if has(among, numbers[slot]) else -1.0
+    for part, own in enumerate(factors):
+        first = 64 * texts[part].first_block
+        start = lower_bound(numbers, first, 0, len(numbers))
+        for slot in range(start, lower_bound(numbers, first + len(own), start, len(numbers))):
+            scores[slot] *= own[numbers[slot] - first] if scores[slot] > 0 else 1.0
+    return scores

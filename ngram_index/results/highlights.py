@@ -16,7 +16,7 @@ from ngram_index.analysis.scanner import (
     scan,
     spelling,
 )
-from ngram_index.matching.planes import Plan, match_end
+from ngram_index.matching.plan import Plan, match_end
 from ngram_index.primitives.compiling import Array, kernel
 from ngram_index.primitives.strings import Strings, find, pack, string
 from ngram_index.segments.text import CODE_ALIAS

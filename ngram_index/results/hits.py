@@ -9,7 +9,7 @@ from ngram_index.analysis.schema import leaves
 from ngram_index.browsing.facets import FacetStats
 from ngram_index.browsing.sorting import Sort
 from ngram_index.matching.expansion import Expansion
-from ngram_index.matching.planes import Plan
+from ngram_index.matching.plan import Plan
 from ngram_index.primitives import bitsets
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK, RANK_SHIFT
 from ngram_index.primitives.compiling import Array

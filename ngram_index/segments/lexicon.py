@@ -8,13 +8,24 @@ from ngram_index.analysis.grams import pack_gram
 from ngram_index.analysis.languages import Language
 from ngram_index.analysis.scanner import MAX_WORD_LENGTH
 from ngram_index.primitives.compiling import Array, Bits, kernel, subroutine
-from ngram_index.primitives.sorted_arrays import starts_of
-from ngram_index.primitives.strings import Strings, decode_into, hash_of, next_character, pack, string
+from ngram_index.primitives.sorted_arrays import gallop, lower_bound, starts_of
+from ngram_index.primitives.strings import (
+    Strings,
+    compare,
+    decode_into,
+    first_between,
+    hash_of,
+    leading_bytes,
+    next_character,
+    pack,
+    string,
+)
 from ngram_index.segments.gram_lists import GramLists, invert
 
 MAX_SPELT_LENGTH = 31
 """Longer words are not candidates for a misspelling."""
 CODE_SHELVES = MAX_SPELT_LENGTH + 1
+_GUIDE_STEP = 16
 
 
 class Shelves(NamedTuple):
@@ -27,16 +38,34 @@ class Shelves(NamedTuple):
 
 class Lexicon(NamedTuple):
     words: Strings
+    guide: Array  # The leading bytes of every `_GUIDE_STEP`-th word: few enough to stay in the cache.
     stem_hashes: Array  # Sorted. Only of words that differ from their stems.
     stemmed_words: Array
     shelves: Shelves
     infixes: GramLists  # The words that hold each 4-gram.
 
 
+@subroutine
+def first_word_from(lexicon: Lexicon, text: Array) -> int:
+    """The number of the first word that does not sort before `text`."""
+    guide, key = lexicon.guide, leading_bytes(text)
+    low = lower_bound(guide, key, 0, len(guide))
+    high = min(gallop(guide, key + 1, low, len(guide)) * _GUIDE_STEP, len(lexicon.words.starts) - 1)
+    return first_between(lexicon.words, text, max(low - 1, 0) * _GUIDE_STEP, high)
+
+
+@subroutine
+def find_word(lexicon: Lexicon, text: Array) -> int:
+    """Its number, or -1."""
+    at = first_word_from(lexicon, text)
+    return at if at < len(lexicon.words.starts) - 1 and compare(string(lexicon.words, at), text) == 0 else -1
+
+
 def build_lexicon(words: Strings, frequencies: Array, language: Language) -> Lexicon:
     lengths, digits = _shapes(words)
     return Lexicon(
         words,
+        _guide(words),
         *_stem_table(words, np.flatnonzero((digits == 0) & (lengths > 2)), language),
         _shelves(words, lengths, digits, frequencies),
         invert(lambda low, high: _four_grams(words, low, high), words.size),
@@ -62,6 +91,14 @@ def _shelves(words: Strings, lengths: Array, digits: Array, frequencies: Array) 
     return Shelves(
         starts_of(np.bincount(shelves, minlength=2 * CODE_SHELVES)), shelved, _sign_all(words, shelved)
     )
+
+
+@kernel
+def _guide(words: Strings) -> Array:
+    guide = np.empty((len(words.starts) + _GUIDE_STEP - 2) // _GUIDE_STEP, np.int64)
+    for n in range(len(guide)):
+        guide[n] = leading_bytes(string(words, n * _GUIDE_STEP))
+    return guide
 
 
 @kernel

@@ -87,5 +87,11 @@ class Segment:
         return fields
 
     @cached_property
+    def length_ends(self) -> Array:
+        """By length of title, the first product with a longer one."""
+        lengths = self.data.text.title_lengths
+        return lengths.searchsorted(np.arange(lengths[-1] + 1 if self.size else 0, dtype=lengths.dtype), "right")
+
+    @cached_property
     def gram_total(self) -> int:
         return int(self.data.grams.sizes.sum(dtype=np.int64))

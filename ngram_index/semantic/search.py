@@ -113,9 +113,7 @@ class MeaningSearch(Search):
         if self._by_words_alone is None:
             matches = self._by_words_alone = super().matches()
             if meaning := self._find_meaning(matches):
-                products = matches.products | meaning.products
-                self._matches = matches._replace(products=products, total=bitsets.count(products))
-                self._meaning = meaning
+                self._matches, self._meaning = self._matcher.including(matches, meaning.products), meaning
         return super().matches()
 
     def ranker(self) -> Ranker:

@@ -32,6 +32,7 @@ class PartText(NamedTuple):
     text: Text
     words: Strings
     id_ranks: Array
+    length_ends: Array
     first_block: int
 
 
@@ -57,7 +58,7 @@ class Corpus:
             self.blocks.append(slice(start, start + len(part.live)))
             share = len(part) / max(self.size, 1)
             lexicons.append(PartLexicon(data.lexicon, data.text.posting_starts, discounts.words, share))
-            texts.append(PartText(data.text, data.lexicon.words, data.id_ranks, start))
+            texts.append(PartText(data.text, data.lexicon.words, data.id_ranks, part.segment.length_ends, start))
             grams.append(PartGrams(data.grams, discounts.grams))
             gram_total += part.segment.gram_total - discounts.gram_total
         self.lexicons, self.texts, self.grams = kernel_list(lexicons), kernel_list(texts), kernel_list(grams)

@@ -1,0 +1,181 @@
+"""The products worth scoring, and how well each matches each word.
+
+As in MaxScore, only the rarest words bring in candidates: as many as it takes until the others together
+could not lift a product among the best. The lists of the others are then only checked against those.
+A candidate's *slot* is its rank in the bitset of all, so the work and the memory grow with their number alone.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ngram_index.matching.lists import HEAVY, WORDS, Source, postings_from
+from ngram_index.primitives.bitsets import NONE, ONE, add, bit, has
+from ngram_index.primitives.compiling import Array, inline, kernel, subroutine
+from ngram_index.primitives.instructions import count_ones
+from ngram_index.primitives.sorted_arrays import gallop
+from ngram_index.ranking.coarse import MATCHED, PROMINENT, WEAK_SHARE, WELL
+from ngram_index.segments.text import PRODUCT_SHIFT, PROMINENT_SHIFT, entries_of, word_of
+from ngram_index.storage.corpus import PartText
+
+# So many postings can be checked in the time that it takes to:
+_POSTINGS_PER_GALLOP = 48
+_POSTINGS_PER_READ = 24
+
+
+class Candidates(NamedTuple):
+    bits: Array
+    numbers: Array  # By slot, ascending: places in a bitset.
+    levels: Array  # By word and slot: MATCHED, WELL and PROMINENT.
+
+
+@kernel
+def gather(
+    texts: list[PartText],
+    sources: list[Source],
+    phrases: Array,
+    shares: Array,
+    allowed: Array,
+    bar: float,
+    enough: int,
+) -> Candidates:
+    """Every product that has all the words, and those others that may reach `bar` and be among the best `enough`.
+
+    With a bar above 0, a heavy source counts only in the products that have all the other words.
+    """
+    heavy = -1
+    for source in sources:
+        heavy = source.word if source.kind == HEAVY and bar > 0 and shares[source.word] < 1 else heavy
+    bits, leading = _mark_rarest(texts, sources, phrases, shares, allowed, bar, enough, heavy)
+    slots = np.empty(len(bits) + 1, np.uint32)
+    count = _write_slots(bits, slots)
+    found = Candidates(bits, np.empty(count, np.uint32), np.zeros((len(shares), count), np.uint8))
+    for leads in (1, 0):  # The leading words fill in the numbers, which galloping needs.
+        for source in sources:
+            if leading >> source.word & 1 == leads and not (source.kind == HEAVY and heavy >= 0):
+                part = texts[source.part]
+                postings, first = postings_from(source, part, phrases), part.first_block
+                is_sorted = source.kind == WORDS and source.high == source.low + 1
+                if is_sorted and not leads and len(postings) > _POSTINGS_PER_GALLOP * count:
+                    _gallop_levels(postings, source, part, slots, found)
+                else:
+                    _scan_levels(postings, source, first, slots, found)
+    if heavy >= 0:
+        _complete_with_heavy(texts, sources, phrases, shares, heavy, found)
+    return found
+
+
+@kernel
+def _mark_rarest(
+    texts: list[PartText],
+    sources: list[Source],
+    phrases: Array,
+    shares: Array,
+    allowed: Array,
+    bar: float,
+    enough: int,
+    heavy: int,
+) -> tuple[Array, int]:
+    """The candidates as a bitset, and a mask of the words that brought them in."""
+    bits, leading, has_all_complete = np.zeros(len(allowed), np.uint64), 0, False
+    while True:
+        word, left = -1, 0.0
+        for other in range(len(shares)):
+            if shares[other] and not leading >> other & 1:
+                word, left = other if word < 0 or shares[other] > shares[word] else word, left + shares[other]
+        if word < 0 or (has_all_complete and left < bar):
+            return bits, leading
+        weakly = well = 0
+        for source in sources:
+            if source.word == word and not (source.kind == HEAVY and heavy >= 0):
+                part = texts[source.part]
+                postings, first = postings_from(source, part, phrases), part.first_block
+                marked = _mark(postings, source.fields, source.strong, allowed[first:], bits[first:])
+                weakly, well = weakly + marked[0], well + marked[1]
+        if weakly >= enough:
+            bar = max(bar, shares[word] * (1.0 if well >= enough else WEAK_SHARE))
+        leading, has_all_complete = leading | 1 << word, has_all_complete or word != heavy
+
+
+@subroutine
+def _mark(postings: Array, fields: int, strong: int, allowed: Array, bits: Array) -> tuple[int, int]:
+    """Returns how many of the postings match, and how many match well."""
+    weakly = well = 0
+    for posting in postings:
+        product = posting >> PRODUCT_SHIFT
+        new = allowed[product >> 6] & bit(product) if posting & fields else NONE
+        bits[product >> 6] |= new
+        weakly, well = weakly + (new != NONE), well + ((new != NONE) & (posting & strong != 0))
+    return weakly, well
+
+
+@subroutine
+def _write_slots(bits: Array, slots: Array) -> int:
+    """The slot of each block's first candidate."""
+    count = 0
+    for block in range(len(bits)):
+        slots[block] = count
+        count += count_ones(bits[block])
+    slots[len(bits)] = count
+    return count
+
+
+@inline
+def _level(posting: int, source: Source) -> int:
+    is_prominent = (posting >> PROMINENT_SHIFT & 1 != 0) & (source.strong != 0)
+    return MATCHED * (posting & source.fields != 0) | WELL * (posting & source.strong != 0) | PROMINENT * is_prominent
+
+
+@subroutine
+def _scan_levels(postings: Array, source: Source, first_block: int, slots: Array, found: Candidates) -> None:
+    bits, slots, levels = found.bits[first_block:], slots[first_block:], found.levels[source.word]
+    for posting in postings:
+        product = posting >> PRODUCT_SHIFT
+        block = bits[product >> 6]
+        if block & bit(product):
+            slot = np.uint64(slots[product >> 6] + count_ones(block & bit(product) - ONE))
+            levels[slot] |= _level(posting, source)
+            found.numbers[slot] = 64 * first_block + product
+
+
+@subroutine
+def _gallop_levels(postings: Array, source: Source, part: PartText, slots: Array, found: Candidates) -> None:
+    first, at = part.first_block, 0
+    for slot in range(slots[first], slots[first + (len(part.id_ranks) + 63 >> 6)]):
+        product = found.numbers[slot] - 64 * first
+        at = gallop(postings, product << PRODUCT_SHIFT, at, len(postings))
+        if at < len(postings) and postings[at] >> PRODUCT_SHIFT == product:
+            found.levels[source.word, slot] |= _level(postings[at], source)
+
+
+@kernel
+def _complete_with_heavy(
+    texts: list[PartText], sources: list[Source], phrases: Array, shares: Array, heavy: int, found: Candidates
+) -> None:
+    """Read the candidates that lack only the heavy word, unless they are so many that its lists are quicker."""
+    levels, lacks_only_it = found.levels[heavy], np.ones(len(found.numbers), np.uint8)
+    for word in range(len(shares)):
+        if shares[word]:
+            own, wanted = found.levels[word], MATCHED * (word != heavy)
+            for slot in range(len(own)):
+                lacks_only_it[slot] &= own[slot] & MATCHED == wanted
+    waiting, count = np.empty(len(levels) + 1, np.uint32), 0
+    for slot in range(len(levels)):
+        waiting[count] = slot
+        count += lacks_only_it[slot]
+    for source in sources:
+        if source.kind != HEAVY or not count:
+            continue
+        part = texts[source.part]
+        postings, size = postings_from(source, part, phrases), len(part.id_ranks)
+        reads = count * _POSTINGS_PER_READ < len(postings)
+        having = np.zeros(0 if reads else size + 63 >> 6, np.uint64)
+        for posting in postings[: 0 if reads else len(postings)]:
+            add(having, posting >> PRODUCT_SHIFT)
+        for slot in waiting[:count]:
+            product = found.numbers[slot] - 64 * part.first_block
+            if 0 <= product < size and reads:
+                for entry in entries_of(part.text, product):
+                    levels[slot] |= MATCHED * (source.low <= word_of(entry) < source.high)
+            elif 0 <= product < size:
+                levels[slot] |= MATCHED * has(having, product)
