@@ -119,7 +119,9 @@ class Search:
         else:
             total = bitsets.count(products)
             relaxed = found.complete is not None and bool((products & ~found.complete).any())
-        result = SearchResult(hits, total if query.count else None, relaxed, lambda: self._correction(query, voters))
+        result = SearchResult(
+            hits, total if query.count else None, relaxed, lambda: self._correction(query, voters)
+        )
         if fields:
             counts = Counts(corpus, found.selection)
             result.facets = {field: counts.top(field, query.facet_limit) for field in fields}

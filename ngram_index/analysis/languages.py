@@ -62,7 +62,10 @@ class Language:
         return stems
 
     def stem(self, word: str) -> str:
-        return self.stems([word])[0] or word
+        if self._stemmer is None:
+            return word
+        with self._lock:
+            return self._stemmer.stemWord(word) or word
 
 
 language = cache(Language)

@@ -18,8 +18,9 @@ FieldText: TypeAlias = tuple[int, str, str]
 MAIN_FIELD = 0
 
 _ALWAYS_PRIVATE = frozenset(
-    ["private", "cost", "costprice", "costperitem", "costofgoodssold", "purchaseprice", "wholesaleprice"]
-)
+    ["private", "cost", "costprice", "costperitem", "costofgoods", "costofgoodssold", "unitcost", "suppliercost",
+     "buyprice", "purchaseprice", "wholesaleprice"]
+)  # fmt: skip
 _LINKS = frozenset(["url", "link", "image", "images", "image_url", "image_link", "thumbnail"])
 _NOT_COLUMNS = _LINKS | {"id", "objectID", "title", "description", "sku", "barcode"}
 _NOT_OPTIONS = _LINKS | {"id", "price", "compare_at_price", "currency", "in_stock", "stock", "weight"}
@@ -149,7 +150,9 @@ class Schema:
         return _within(name, listed) or ("*" in listed and not _within(name, _NOT_COLUMNS))
 
     def _is_column(self, name: str) -> bool:
-        return name != "id" and (self._is_filterable(name) or name in self.settings.signals)
+        return name != "id" and (
+            self._is_filterable(name) or name in self.settings.signals or name == "in_stock"
+        )
 
     def _named_field(self, name: str) -> int | None:
         return next((self.fields.index(outer) for outer in _lineage(name) if outer in self.fields), None)

@@ -10,14 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ngram_index.matching.lists import HEAVY, WORDS, Source, postings_from
-from ngram_index.primitives.bitsets import NONE, ONE, add, bit, has
+from ngram_index.primitives.bitsets import NONE, ONE, add, bit, has, write_members
 from ngram_index.primitives.compiling import Array, inline, kernel, subroutine
-from ngram_index.primitives.instructions import count_ones
+from ngram_index.primitives.instructions import count_ones, lowest_one
 from ngram_index.primitives.sorted_arrays import gallop
 from ngram_index.ranking.coarse import MATCHED, PROMINENT, WEAK_SHARE, WELL
 from ngram_index.segments.text import PRODUCT_SHIFT, PROMINENT_SHIFT, entries_of, word_of
 from ngram_index.storage.corpus import PartText
 
+_COMMON = 3000
+"""Once there are enough candidates, a word in more products brings in none: they would have only such words."""
 # So many postings can be checked in the time that it takes to:
 _POSTINGS_PER_GALLOP = 48
 _POSTINGS_PER_READ = 24
@@ -34,6 +36,7 @@ def gather(
     texts: list[PartText],
     sources: list[Source],
     phrases: Array,
+    frequencies: Array,
     shares: Array,
     allowed: Array,
     bar: float,
@@ -46,20 +49,27 @@ def gather(
     heavy = -1
     for source in sources:
         heavy = source.word if source.kind == HEAVY and bar > 0 and shares[source.word] < 1 else heavy
-    bits, leading = _mark_rarest(texts, sources, phrases, shares, allowed, bar, enough, heavy)
+    bits, leading = _mark_rarest(texts, sources, phrases, frequencies, shares, allowed, bar, enough, heavy)
     slots = np.empty(len(bits) + 1, np.uint32)
     count = _write_slots(bits, slots)
     found = Candidates(bits, np.empty(count, np.uint32), np.zeros((len(shares), count), np.uint8))
+    is_dense = count > len(bits) and not leading & leading - 1
+    if (
+        is_dense
+    ):  # All came with one word, so its weak sources, such as a first letter's, have no more to tell.
+        write_members(bits, found.numbers)
+        found.levels[lowest_one(np.uint64(leading))] = MATCHED
     for leads in (1, 0):  # The leading words fill in the numbers, which galloping needs.
         for source in sources:
-            if leading >> source.word & 1 == leads and not (source.kind == HEAVY and heavy >= 0):
+            is_left_out = (source.kind == HEAVY and heavy >= 0) or (is_dense and leads and not source.strong)
+            if leading >> source.word & 1 == leads and not is_left_out:
                 part = texts[source.part]
-                postings, first = postings_from(source, part, phrases), part.first_block
+                postings = postings_from(source, part, phrases)
                 is_sorted = source.kind == WORDS and source.high == source.low + 1
                 if is_sorted and not leads and len(postings) > _POSTINGS_PER_GALLOP * count:
                     _gallop_levels(postings, source, part, slots, found)
                 else:
-                    _scan_levels(postings, source, first, slots, found)
+                    _scan_levels(postings, source, part.first_block, slots, found)
     if heavy >= 0:
         _complete_with_heavy(texts, sources, phrases, shares, heavy, found)
     return found
@@ -70,6 +80,7 @@ def _mark_rarest(
     texts: list[PartText],
     sources: list[Source],
     phrases: Array,
+    frequencies: Array,
     shares: Array,
     allowed: Array,
     bar: float,
@@ -77,13 +88,13 @@ def _mark_rarest(
     heavy: int,
 ) -> tuple[Array, int]:
     """The candidates as a bitset, and a mask of the words that brought them in."""
-    bits, leading, has_all_complete = np.zeros(len(allowed), np.uint64), 0, False
+    bits, leading, has_all_complete, has_enough = np.zeros(len(allowed), np.uint64), 0, False, False
     while True:
         word, left = -1, 0.0
         for other in range(len(shares)):
             if shares[other] and not leading >> other & 1:
                 word, left = other if word < 0 or shares[other] > shares[word] else word, left + shares[other]
-        if word < 0 or (has_all_complete and left < bar):
+        if word < 0 or (has_all_complete and (left < bar or (has_enough and frequencies[word] > _COMMON))):
             return bits, leading
         weakly = well = 0
         for source in sources:
@@ -93,7 +104,7 @@ def _mark_rarest(
                 marked = _mark(postings, source.fields, source.strong, allowed[first:], bits[first:])
                 weakly, well = weakly + marked[0], well + marked[1]
         if weakly >= enough:
-            bar = max(bar, shares[word] * (1.0 if well >= enough else WEAK_SHARE))
+            bar, has_enough = max(bar, shares[word] * (1.0 if well >= enough else WEAK_SHARE)), True
         leading, has_all_complete = leading | 1 << word, has_all_complete or word != heavy
 
 
@@ -123,7 +134,11 @@ def _write_slots(bits: Array, slots: Array) -> int:
 @inline
 def _level(posting: int, source: Source) -> int:
     is_prominent = (posting >> PROMINENT_SHIFT & 1 != 0) & (source.strong != 0)
-    return MATCHED * (posting & source.fields != 0) | WELL * (posting & source.strong != 0) | PROMINENT * is_prominent
+    return (
+        MATCHED * (posting & source.fields != 0)
+        | WELL * (posting & source.strong != 0)
+        | PROMINENT * is_prominent
+    )
 
 
 @subroutine

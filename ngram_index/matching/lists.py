@@ -12,7 +12,7 @@ from ngram_index.primitives.bitsets import has
 from ngram_index.primitives.compiling import Array, kernel
 from ngram_index.primitives.instructions import lowest_one
 from ngram_index.segments.text import PRODUCT_SHIFT, postings_of
-from ngram_index.storage.corpus import PartLexicon, PartText
+from ngram_index.storage.corpus import PartText, Tables
 
 WORDS, PHRASE, HEAVY = range(3)
 
@@ -96,32 +96,32 @@ def postings_from(source: Source, part: PartText, phrases: Array) -> Array:
 
 
 @kernel
-def idf_shares(
-    lexicons: list[PartLexicon],
-    texts: list[PartText],
-    sources: list[Source],
-    phrases: Array,
-    live: Array,
-    products: int,
-    words: int,
-) -> Array:
-    """Each word's share of the query's IDF, by its good matches if it has any. 0 if no product has it."""
-    frequencies = np.zeros((words, 2), np.int64)
+def word_frequencies(corpus: Tables, sources: list[Source], phrases: Array, words: int) -> Array:
+    """About how many live products match each word: well, if any do."""
+    weak, strong = np.zeros(words, np.int64), np.zeros(words, np.int64)
     for source in sources:
-        frequency = 0
+        frequencies = strong if source.strong else weak
         if source.kind == PHRASE:
-            own_live = live[texts[source.part].first_block :]
+            live = corpus.live[corpus.texts[source.part].first_block :]
             for posting in phrases[source.low : source.high]:
-                frequency += has(own_live, posting >> PRODUCT_SHIFT) and posting & source.fields != 0
+                frequencies[source.word] += (
+                    has(live, posting >> PRODUCT_SHIFT) and posting & source.fields != 0
+                )
         else:
-            frequency = live_frequency(lexicons[source.part], source.low, source.high)
-        frequencies[source.word, int(source.strong != 0)] += frequency
-    shares, total = np.zeros(words), 0.0
+            frequencies[source.word] += live_frequency(corpus.lexicons[source.part], source.low, source.high)
     for word in range(words):
-        frequency = min(frequencies[word, 1] or frequencies[word, 0], products)
+        strong[word] = min(strong[word] or weak[word], corpus.size)
+    return strong
+
+
+@kernel
+def idf_shares(frequencies: Array, products: int) -> Array:
+    """Each word's share of the query's IDF, or 0 if no product has it."""
+    shares, total = np.zeros(len(frequencies)), 0.0
+    for word, frequency in enumerate(frequencies):
         if frequency:
             shares[word] = math.log(1 + (products - frequency + 0.5) / (frequency + 0.5))
             total += shares[word]
-    for word in range(words):
+    for word in range(len(shares)):
         shares[word] /= total or 1.0
     return shares

@@ -1,6 +1,7 @@
 """The one set of matches that feeds a search's hits, total and facets."""
 
 from functools import lru_cache
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from ngram_index.matching.alternatives import Alternative
 from ngram_index.matching.expansion import Expander, Expansion
 from ngram_index.matching.parsing import ParsedQuery, parse
 from ngram_index.matching.phrasebook import Phrasebook
-from ngram_index.matching.plan import ALTERNATIVE, STRONG, Plan
+from ngram_index.matching.plan import ALTERNATIVE, STRONG, Plan, pack_row
 from ngram_index.matching.rewriting import rewritten
 from ngram_index.matching.selection import ANY_WORD, Selected, select
 from ngram_index.matching.terms import EXACT, STEM, resolve
@@ -107,21 +108,23 @@ class Matcher:
             scope = self._having([" ".join(EXACT + word.text for word in words)], scope)
         if query.excluded:
             stems = map(self._language.stems, query.excluded)
-            scope = scope & ~self._having([" ".join(STEM + stem for stem in phrase) for phrase in stems], scope)
+            scope = scope & ~self._having(
+                [" ".join(STEM + stem for stem in phrase) for phrase in stems], scope
+            )
         return scope
 
     def match(self, expansion: Expansion, allowed: Array, mode: Match) -> Matches:
         """A word that no product has cannot keep the others from their matches, but those are not complete."""
         wanted = ANY_WORD if mode == "any" else 0 if mode == "all" else self.corpus.settings.relax_below
-        plan, found = self._select(expansion, allowed, wanted)
+        found = self._select(expansion, allowed, wanted)
         may_have_slipped = mode == "auto" and not found.total_with_all and self.fields.tolerant
         if may_have_slipped and (wider := self._expander.in_context(expansion)):
-            wider_plan, found_wider = self._select(wider, allowed, wanted)
+            found_wider = self._select(wider, allowed, wanted)
             if found_wider.total_with_all:
-                expansion, plan, found = wider, wider_plan, found_wider
+                expansion, found = wider, found_wider
         complete = (found.with_all, found.total_with_all) if found.found_all else (np.zeros_like(allowed), 0)
         products = (found.products, len(found.scored.numbers)) if wanted else complete
-        matches = Matches(*products, *complete, expansion, plan, found.shares, found.scored)
+        matches = Matches(*products, *complete, expansion, found.plan, found.shares, found.scored)
         is_garbled = expansion.unknown and not matches.complete_total and self.fields.tolerant & 1
         if is_garbled and wanted and matches.total < self.corpus.settings.relax_below:
             return self.including(matches, self._resembling(expansion, allowed))
@@ -131,7 +134,7 @@ class Matcher:
         """With more products as partial matches, whether or not they have any of the words."""
         if not (others := others & ~matches.products).any():
             return matches
-        with_words = self._select(matches.expansion, others, ANY_WORD)[1].scored
+        with_words = self._select(matches.expansion, others, ANY_WORD).scored
         products = matches.products | others
         numbers = bitsets.members(products).astype(np.uint32)
         scored = Scored(numbers, np.zeros(len(numbers), np.float32), np.zeros(len(numbers), np.uint8))
@@ -149,28 +152,25 @@ class Matcher:
         """Alternatives as kernels take them: their terms, and the rest."""
         tolerant = self.fields.tolerant
         rows = [
-            (mask, weight, tolerant if is_slip else _ALL_FIELDS, terms.count(" ") + 1, is_slip, is_heavy)
+            pack_row(
+                mask, weight, tolerant if is_slip else _ALL_FIELDS, terms.count(" ") + 1, is_slip, is_heavy
+            )
             for mask, weight, terms, _, is_slip, is_heavy in alternatives
         ]
-        return utf8("".join([f"{alternative.terms} " for alternative in alternatives])), np.array(
-            rows, ALTERNATIVE
-        )
+        terms = " ".join([*map(attrgetter("terms"), alternatives), ""])
+        return utf8(terms), np.frombuffer(b"".join(rows), ALTERNATIVE)
 
-    def _select(self, expansion: Expansion, allowed: Array, wanted: int) -> tuple[Plan, Selected]:
-        return self._select_by(expansion.alternatives, len(expansion.words), expansion.required, allowed, wanted)
+    def _select(self, expansion: Expansion, allowed: Array, wanted: int) -> Selected:
+        (terms, table), words, required = (
+            self._pack(expansion.alternatives),
+            len(expansion.words),
+            expansion.required,
+        )
+        return select(self.corpus.tables, terms, table, words, required, self.fields.strong, allowed, wanted)
 
     def _having(self, phrases: list[str], scope: Array) -> Array:
-        return self._select_by([Alternative(1, 0.0, terms) for terms in phrases], 1, 1, scope, ANY_WORD)[1].products
-
-    def _select_by(
-        self, alternatives: list[Alternative], words: int, required: int, allowed: Array, wanted: int
-    ) -> tuple[Plan, Selected]:
-        corpus, (terms, table) = self.corpus, self._pack(alternatives)
-        found = select(
-            corpus.lexicons, corpus.texts, corpus.ids, corpus.live, corpus.size,
-            terms, table, words, required, self.fields.strong, allowed, wanted,
-        )  # fmt: skip
-        return Plan(table, found.resolved), found
+        terms, table = self._pack([Alternative(1, 0.0, phrase) for phrase in phrases])
+        return select(self.corpus.tables, terms, table, 1, 1, 0, scope, ANY_WORD).products
 
     def _resembling(self, expansion: Expansion, allowed: Array) -> Array:
         """The products whose titles have much of an unknown word's grams, if it is too garbled to correct."""

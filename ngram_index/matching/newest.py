@@ -47,7 +47,9 @@ def _word_ranges(text: Text, plan: Plan, part: int, word: int) -> list[tuple[int
     found, term = [(0, 0)][:0], 0
     for alternative in plan.alternatives:
         if alternative.words & word:
-            ranges = ranges_of(plan.resolved, part, rarest_term(text, plan.resolved, part, term, alternative.terms, -1))
+            ranges = ranges_of(
+                plan.resolved, part, rarest_term(text, plan.resolved, part, term, alternative.terms, -1)
+            )
             for r in range(len(ranges)):
                 found.append((ranges[r, 0] + 0, ranges[r, 1] + 0))
         term += alternative.terms

@@ -29,7 +29,9 @@ def rarest_term(text: Text, resolved: Resolved, part: int, first: int, size: int
 
 
 @subroutine
-def write_phrase_postings(text: Text, resolved: Resolved, part: int, first: int, size: int, out: Array) -> int:
+def write_phrase_postings(
+    text: Text, resolved: Resolved, part: int, first: int, size: int, out: Array
+) -> int:
     """One posting for each product, in no order. `out` has room for the rarest term's. Returns their number."""
     rarest = rarest_term(text, resolved, part, first, size, -1)
     ranges = ranges_of(resolved, part, rarest)

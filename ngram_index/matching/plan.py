@@ -1,5 +1,6 @@
 """A query's alternatives as kernels take them, and whether one matches at some place in a product."""
 
+import struct
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ ALTERNATIVE = np.dtype(
     align=True,
 )
 """`words` and `fields` are masks: what it stands for, and where it may match. `terms` is their number."""
+pack_row = struct.Struct("=qdqq??6x").pack
+"""The bytes of one `ALTERNATIVE`. NumPy is slow to make records of tuples."""
 
 STRONG = 0.7
 """An alternative of this weight matches well, if it does so in a field of this weight."""

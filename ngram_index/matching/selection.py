@@ -6,19 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ngram_index.matching.candidates import gather
-from ngram_index.matching.lists import idf_shares, sources_of
+from ngram_index.matching.lists import idf_shares, sources_of, word_frequencies
 from ngram_index.matching.plan import Plan
-from ngram_index.matching.terms import Resolved, resolve
+from ngram_index.matching.terms import resolve
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK
-from ngram_index.primitives.bitsets import NONE, add
+from ngram_index.primitives.bitsets import NONE, add, add_all
 from ngram_index.primitives.compiling import Array, kernel
 from ngram_index.primitives.sorted_arrays import position
-from ngram_index.primitives.strings import Strings
 from ngram_index.ranking.coarse import Scored, best_coarse, coarse_scores
-from ngram_index.storage.corpus import PartLexicon, PartText
+from ngram_index.storage.corpus import Tables
 
 PARTIAL_MATCHES = 100
-"""How many of the best partial matches join a set that is too small."""
+"""How many of the best partial matches make up the set if no product has every word."""
+FILLERS = 32
+"""How many join a set that has complete matches, but too few."""
 ANY_WORD = -1
 """As `wanted`: every product with one of the words is a match."""
 _LEAST_PARTIAL_SCORE = 0.15
@@ -26,7 +27,7 @@ _LEAST_SHARE_OF_BEST = 0.4
 
 
 class Selected(NamedTuple):
-    resolved: Resolved
+    plan: Plan
     shares: Array  # Of the query's IDF, by word.
     scored: Scored
     products: Array
@@ -37,11 +38,7 @@ class Selected(NamedTuple):
 
 @kernel
 def select(
-    lexicons: list[PartLexicon],
-    texts: list[PartText],
-    ids: list[Strings],
-    live: Array,
-    size: int,
+    tables: list[Tables],
     terms: Array,
     alternatives: Array,
     words: int,
@@ -51,47 +48,51 @@ def select(
     wanted: int,
 ) -> Selected:
     """The allowed products that have all the words. If those are fewer than `wanted`, the best others as well."""
-    plan = Plan(alternatives, resolve(lexicons, terms))
-    sources, phrases = sources_of(texts, plan, required, strong_fields)
-    shares = idf_shares(lexicons, texts, sources, phrases, live, size, words)
-    partial = sys.maxsize if wanted == ANY_WORD else max(PARTIAL_MATCHES, wanted)
-    bar = 0.0 if wanted == ANY_WORD else _LEAST_PARTIAL_SCORE if wanted else np.inf
-    bits, numbers, levels = gather(texts, sources, phrases, shares, allowed, bar, partial)
-    scored = coarse_scores(texts, numbers, levels, shares)
+    corpus = tables[0]
+    plan = Plan(alternatives, resolve(corpus.lexicons, terms))
+    sources, phrases = sources_of(corpus.texts, plan, required, strong_fields)
+    frequencies = word_frequencies(corpus, sources, phrases, words)
+    shares = idf_shares(frequencies, corpus.size)
+    if wanted == ANY_WORD:
+        bar, partial = 0.0, sys.maxsize
+    else:
+        bar, partial = _LEAST_PARTIAL_SCORE if wanted else np.inf, max(PARTIAL_MATCHES, wanted)
+    bits, numbers, levels = gather(corpus.texts, sources, phrases, frequencies, shares, allowed, bar, partial)
+    scored = coarse_scores(corpus.texts, numbers, levels, shares)
 
     total_with_all, found_all = 0, True
     for has_all in scored.has_all:
         total_with_all += has_all
     for word in range(words):
         found_all &= shares[word] > 0 or not required >> word & 1
-    if total_with_all == len(numbers):
-        return Selected(plan.resolved, shares, scored, bits, bits, total_with_all, found_all)
-    if wanted != ANY_WORD:
-        kept = _with_best_partial(texts, ids, scored, partial) if total_with_all < wanted else scored.has_all
-        scored = _only(scored, kept)
+    if total_with_all < len(numbers) and wanted != ANY_WORD:
+        partial = max(FILLERS, wanted) if total_with_all and found_all else partial
+        is_enough = total_with_all >= wanted
+        scored = _only(scored, scored.has_all if is_enough else _with_best_partial(corpus, scored, partial))
         bits[:] = NONE
-        for number in scored.numbers:
-            add(bits, number)
-    with_all = bits if total_with_all == len(scored.numbers) else np.zeros(len(bits), np.uint64)
-    for slot in range(len(scored.numbers) if total_with_all < len(scored.numbers) else 0):
-        if scored.has_all[slot]:
-            add(with_all, scored.numbers[slot])
-    return Selected(plan.resolved, shares, scored, bits, with_all, total_with_all, found_all)
+        add_all(bits, scored.numbers)
+    with_all = bits
+    if total_with_all < len(scored.numbers):
+        with_all = np.zeros(len(bits), np.uint64)
+        for slot, number in enumerate(scored.numbers):
+            if scored.has_all[slot]:
+                add(with_all, number)
+    return Selected(plan, shares, scored, bits, with_all, total_with_all, found_all)
 
 
 @kernel
-def _with_best_partial(texts: list[PartText], ids: list[Strings], scored: Scored, size: int) -> Array:
+def _with_best_partial(corpus: Tables, scored: Scored, size: int) -> Array:
     """By slot, whether a product has all the words or is one of the best `size` that do not."""
-    kept, partial = scored.has_all.copy(), np.empty(len(scored.scores))
+    kept, partial = scored.has_all.copy(), np.empty(len(scored.scores), np.float32)
     for slot in range(len(partial)):
-        partial[slot] = -1.0 if kept[slot] else scored.scores[slot]
-    scores, addresses = best_coarse(texts, ids, scored.numbers, partial, _LEAST_PARTIAL_SCORE, size)
+        partial[slot] = np.float32(-1) if kept[slot] else scored.scores[slot]
+    scores, addresses = best_coarse(corpus, scored.numbers, partial, _LEAST_PARTIAL_SCORE, size)
     floor = 0.0
     for score in scores:
         floor = max(floor, _LEAST_SHARE_OF_BEST * score)
     for n, address in enumerate(addresses):
         if scores[n] >= floor:
-            number = 64 * texts[address >> PART_SHIFT].first_block + (address & PRODUCT_MASK)
+            number = 64 * corpus.texts[address >> PART_SHIFT].first_block + (address & PRODUCT_MASK)
             kept[position(scored.numbers, number)] = True
     return kept
 

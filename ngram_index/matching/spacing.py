@@ -20,7 +20,9 @@ def splits(
 ) -> list[Alternative]:
     """From "lunchbox" to "lunch box". The parts must be side by side in a product."""
     found, is_code = [], has_digit(word)
-    for head, tail, _, tail_frequency, tail_completions in vocabulary.cuts(word):
+    for head, tail, _, tail_frequency, tail_completions in vocabulary.cuts(
+        word, known_tails=known and not is_code
+    ):
         if is_code:
             if head[-1].isdigit() and tail[0].isdigit() and len(word) <= _LONG_NUMBER:
                 continue
@@ -38,8 +40,8 @@ def splits(
         elif tail_completions and unfinished:
             found.append(Alternative(mask, Weights.any_completion, f"{EXACT}{head} {PREFIX}{tail}"))
         elif len(tail) >= 4 and (is_code or len(head) > 2):
-            for middle, end, _, end_frequency, _ in vocabulary.cuts(tail):
-                if end_frequency and (is_code or min(len(middle), len(end)) >= 2):
+            for middle, end, *_ in vocabulary.cuts(tail, known_tails=True):
+                if is_code or min(len(middle), len(end)) >= 2:
                     terms = f"{EXACT}{head} {EXACT}{middle} {EXACT}{end}"
                     found.append(Alternative(mask, Weights.respaced, terms, f"{head} {middle} {end}"))
     return found

@@ -63,6 +63,17 @@ def live_frequency(part: PartLexicon, low: int, high: int) -> int:
 
 
 @kernel
+def frequency_of(lexicons: list[PartLexicon], part: int, word: int) -> int:
+    """How many live products of any part have one part's word."""
+    text, total = string(lexicons[part].lexicon.words, word), 0
+    for other in range(len(lexicons)):
+        number = word if other == part else find_word(lexicons[other].lexicon, text)
+        if number >= 0:
+            total += live_frequency(lexicons[other], number, number + 1)
+    return total
+
+
+@kernel
 def resolve(lexicons: list[PartLexicon], text: Array) -> Resolved:
     """Look up terms. Each of those in `text` is followed by a space."""
     terms = 0

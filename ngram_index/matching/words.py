@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from ngram_index.analysis.languages import Language
 from ngram_index.matching.alternatives import Alternative, Usage, Weights
+from ngram_index.matching.spelling import SLIP_WEIGHT
 from ngram_index.matching.terms import EXACT, INFIX, MIN_INFIX, PREFIX, STEM, TAIL
-from ngram_index.matching.vocabulary import SLIP_WEIGHT, Spelling, Vocabulary, allowed_edits
+from ngram_index.matching.vocabulary import Spelling, Vocabulary, allowed_edits
 
 RARE = 10
 """A word in fewer products may well be the end of a compound in others."""

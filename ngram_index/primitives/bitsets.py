@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ngram_index.primitives.compiling import Array, Bits, inline, kernel
+from ngram_index.primitives.compiling import Array, Bits, inline, kernel, subroutine
 from ngram_index.primitives.instructions import count_ones, lowest_one
 
 ONE: Bits = np.uint64(1)
@@ -22,13 +22,19 @@ def full(size: int) -> Array:
 
 @kernel
 def members(bits: Array) -> Array:
-    found, size = np.empty(count(bits), np.int64), 0
+    found = np.empty(count(bits), np.int64)
+    write_members(bits, found)
+    return found
+
+
+@subroutine
+def write_members(bits: Array, found: Array) -> None:
+    size = 0
     for block in range(len(bits)):
         left = bits[block]
         while left:
-            found[size] = block << 6 | lowest_one(left)
+            found[np.uint64(size)] = block << 6 | lowest_one(left)
             left, size = left & (left - ONE), size + 1
-    return found
 
 
 def includes(bits: Array, member: int) -> bool:

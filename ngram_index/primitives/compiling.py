@@ -99,7 +99,7 @@ def frozen(array: Array) -> Array:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def _unowned(_: Any, item: Any) -> Any:
-    """The same tuple of arrays, without the reference counts that a kernel would change at every look."""
+    """The same item, its arrays without the reference counts that a kernel would change at every look."""
 
     def strip(context: Any, builder: Any, kind: Any, value: Any) -> Any:
         if isinstance(kind, numba.types.Array):
@@ -107,10 +107,17 @@ def _unowned(_: Any, item: Any) -> Any:
             array.meminfo, array.parent = array.meminfo.type(None), array.parent.type(None)
             return array._getvalue()
         for n, inner in enumerate(kind if isinstance(kind, numba.types.BaseTuple) else ()):
-            value = builder.insert_value(value, strip(context, builder, inner, builder.extract_value(value, n)), n)
+            value = builder.insert_value(
+                value, strip(context, builder, inner, builder.extract_value(value, n)), n
+            )
         return value
 
-    return item(item), lambda context, builder, signature, args: strip(context, builder, item, args[0])
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        stripped = strip(context, builder, item, args[0])
+        context.nrt.incref(builder, item, stripped)  # What is no array, such as a list, is still counted.
+        return stripped
+
+    return item(item), generate
 
 
 @kernel

@@ -7,8 +7,7 @@ import numpy as np
 from ngram_index.primitives.best import Best, address_of, offer, room_for
 from ngram_index.primitives.compiling import Array, kernel, subroutine
 from ngram_index.primitives.sorted_arrays import gallop
-from ngram_index.primitives.strings import Strings
-from ngram_index.storage.corpus import PartText
+from ngram_index.storage.corpus import PartText, Tables
 
 MATCHED, WELL, PROMINENT = 1, 2, 4
 """How a product matches a word: at all, well, and with a word that stands out in its title."""
@@ -52,31 +51,30 @@ def coarse_scores(texts: list[PartText], numbers: Array, levels: Array, shares: 
 
 
 @kernel
-def best_coarse(
-    texts: list[PartText], ids: list[Strings], numbers: Array, scores: Array, least: float, size: int
-) -> Best:
+def best_coarse(corpus: Tables, numbers: Array, scores: Array, least: float, size: int) -> Best:
     """A heap of the best `size` of the products that score at least `least`."""
+    texts, ids = corpus.texts, corpus.ids
     best, floor, part = room_for(size), _floor(scores, least, size), 0
     for slot in range(len(scores)):
         if scores[slot] >= floor:
             while part + 1 < len(texts) and numbers[slot] >= 64 * texts[part + 1].first_block:
                 part += 1
             product = numbers[slot] - 64 * texts[part].first_block
-            offer(best, ids, scores[slot], address_of(part, texts[part].id_ranks, product))
+            offer(best, ids, np.float64(scores[slot]), address_of(part, texts[part].id_ranks, product))
     return best
 
 
 @subroutine
 def _floor(scores: Array, least: float, size: int) -> float:
     """A score that the best `size` reach and few others do. Counting with vectors is far cheaper than a heap."""
-    low, step = least, 1.0
+    low, step = np.float32(least), np.float32(1)
     for _ in range(_BISECTIONS):
-        count, middle = 0, low + step
+        count, middle = np.int32(0), low + step
         for slot in range(len(scores)):
-            count += scores[slot] >= middle
+            count = np.int32(count + np.int32(scores[slot] >= middle))
         if count >= size:
             low = middle
         if size <= count <= size + size // 8:
             break
-        step /= 2
-    return low
+        step *= np.float32(0.5)
+    return low  # type: ignore[return-value]

@@ -30,9 +30,11 @@ _SIGNAL_COUNT = len(Signal)
 
 
 class QueryWords(NamedTuple):
-    """`shares` of the query's IDF, by word, and masks of words."""
+    """The numbers are masks of words."""
 
-    shares: Array
+    characters: Array
+    shares: Array  # Of the query's IDF, by word.
+    field_weights: Array
     required: int
     known: int  # Those that the catalogue has as typed.
     numbers: int
@@ -54,7 +56,6 @@ def read_candidates(
     plan: Plan,
     words: QueryWords,
     grams: GramQuery,
-    field_weights: Array,
 ) -> Reading:
     reading = Reading(
         np.zeros((len(addresses), _SIGNAL_COUNT)), np.full((len(addresses), len(words.shares)), -1, np.int16)
@@ -68,7 +69,7 @@ def read_candidates(
         for at, address in enumerate(addresses):
             if address >> PART_SHIFT == n:
                 product, signals, matched = address & PRODUCT_MASK, reading.signals[at], reading.matched[at]
-                _read_words(part, n, product, plan, leading, words, field_weights, quality, matched, signals)
+                _read_words(part, n, product, plan, leading, words, quality, matched, signals)
                 _weigh_words(plan, words, quality, matched, signals)
                 length = gram_count(part.text.title_lengths[product] + 0) / grams.mean_grams
                 signals[Signal.SHORT_TITLE.value] = signals[Signal.RARE_WORDS_MATCHED.value] / (1 + length)
@@ -129,7 +130,6 @@ def _read_words(
     plan: Plan,
     leading: Array,
     words: QueryWords,
-    field_weights: Array,
     quality: Array,
     matched: Array,
     signals: Array,
@@ -159,7 +159,7 @@ def _read_words(
                 phrase_words, phrase_weight, phrase_end = alternative.words, alternative.weight, end
             here, weight = here | alternative.words, max(weight, alternative.weight)
             in_order |= alternative.words & alternative.words << 1
-            value, left = alternative.weight * field_weights[field], alternative.words
+            value, left = alternative.weight * words.field_weights[field], alternative.words
             while left:
                 word = lowest_one(np.uint64(left))
                 left &= left - 1

@@ -13,11 +13,11 @@ from ngram_index.analysis.tokens import has_digit, is_number
 from ngram_index.matching.matcher import Matcher, Matches
 from ngram_index.matching.plan import Plan
 from ngram_index.primitives import bitsets
-from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK, Best, in_order, offer, room_for
+from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK, in_order, offer, room_for
 from ngram_index.primitives.bitsets import has
 from ngram_index.primitives.compiling import Array, kernel
+from ngram_index.primitives.instructions import count_ones
 from ngram_index.primitives.sorted_arrays import lower_bound
-from ngram_index.primitives.strings import Strings
 from ngram_index.ranking.coarse import Scored, best_coarse
 from ngram_index.ranking.evidence import QueryWords, Reading, read_candidates
 from ngram_index.ranking.factors import Factors
@@ -25,11 +25,16 @@ from ngram_index.ranking.gram_scores import GramQuery, weigh
 from ngram_index.ranking.signals import Signal
 from ngram_index.ranking.stop_grams import padded
 from ngram_index.ranking.weights import ALL_WORDS, FIRST_PASS, WEIGHTS
-from ngram_index.storage.corpus import PartGrams, PartText
+from ngram_index.storage.corpus import PartText, Tables
 
 CANDIDATES = 100
+"""How many partial matches are read."""
+_COMPLETE_CANDIDATES = (0, 300, 100, 48)
+"""By the number of words: the fewer there are, the less the coarse pass can tell complete matches apart."""
 _GRAM_B = 0.0  # The title's length is a signal of its own.
 _WEIGHTS = np.array([*map(WEIGHTS.__getitem__, Signal), FIRST_PASS])
+_OUT = np.float32(-1)
+_ROUNDING = 1e-5
 _ALL = np.empty(0, np.uint64)
 _LABELS = [signal.label for signal in Signal]
 
@@ -42,15 +47,9 @@ class Ranked(NamedTuple):
 class Ranker:
     def __init__(self, matcher: Matcher, matches: Matches, factors: Factors) -> None:
         corpus, expansion = matcher.corpus, matches.expansion
-        self._corpus, self._matches, self._factors, self._field_weights = (
-            corpus,
-            matches,
-            factors,
-            matcher.fields.weights,
-        )
-        self._characters = code_points(padded(expansion.query))
+        self._corpus, self._matches, self._factors = corpus, matches, factors
         numbers = codes = head = 0
-        settled = False
+        known, settled = expansion.required, False
         for n, word in enumerate(expansion.words):
             if has_digit(word):
                 numbers, codes = (numbers | 1 << n, codes) if is_number(word) else (numbers, codes | 1 << n)
@@ -58,26 +57,30 @@ class Ranker:
                 settled = True
             elif not settled and expansion.required >> n & 1:
                 head = 1 << n
-        known = expansion.required & ~sum(1 << n for n, doubtful in enumerate(expansion.doubtful) if doubtful)
-        self._words = QueryWords(matches.shares, expansion.required, known, numbers, codes, head)
+            known &= ~(expansion.doubtful[n] << n)
+        characters, fields = code_points(padded(expansion.query)), matcher.fields.weights
+        self._words = QueryWords(
+            characters, matches.shares, fields, expansion.required, known, numbers, codes, head
+        )
 
     def best(self, products: Array, size: int) -> Ranked:
         """The first `size` of some of the matches."""
-        corpus, matches = self._corpus, self._matches
+        matches = self._matches
         scores, addresses = _rank(
-            corpus.texts, corpus.ids, corpus.grams, corpus.size, corpus.mean_grams,
-            matches.scored, matches.complete_total > 0, _ALL if products is matches.products else products,
-            self._factors.for_kernels, matches.plan, self._words, self._characters, self._field_weights,
-            _WEIGHTS, CANDIDATES, min(size, matches.total),
-        )  # fmt: skip
+            self._corpus.tables,
+            matches.scored,
+            matches.complete_total > 0,
+            _ALL if products is matches.products else products,
+            self._factors.for_kernels,
+            matches.plan,
+            self._words,
+            _WEIGHTS,
+            min(size, matches.total),
+        )
         return Ranked(scores.tolist(), addresses.tolist())
 
     def read(self, addresses: list[int]) -> Reading:
-        corpus = self._corpus
-        grams = _gram_query(corpus.grams, self._characters, corpus.size, corpus.mean_grams)
-        return read_candidates(
-            corpus.texts, np.array(addresses, np.int64), self._matches.plan, self._words, grams, self._field_weights
-        )
+        return _read(self._corpus.tables, np.array(addresses, np.int64), self._matches.plan, self._words)
 
     def explain(self, addresses: list[int], scores: list[float] | None = None) -> list[dict[str, float]]:
         """The parts of each score. Given the scores, it leaves out the evidence that `best` did not read."""
@@ -85,8 +88,11 @@ class Ranker:
         for n, (address, signals) in enumerate(zip(addresses, self.read(addresses).signals, strict=True)):
             part, product = address >> PART_SHIFT, address & PRODUCT_MASK
             bonus = ALL_WORDS * bitsets.includes(matches.complete, corpus.number(address))
-            factor, points = self._factors.of(part, product), {"quick score": FIRST_PASS * self._coarse(address)}
-            if scores is None or scores[n] - bonus > points["quick score"] * factor + 1e-9:
+            factor, points = (
+                self._factors.of(part, product),
+                {"quick score": FIRST_PASS * self._coarse(address)},
+            )
+            if scores is None or scores[n] - bonus > points["quick score"] * factor + _ROUNDING:
                 points |= zip(_LABELS, (signals * _WEIGHTS[:-1]).tolist(), strict=True)
             points = {
                 "has every word": bonus,
@@ -104,39 +110,44 @@ class Ranker:
 
 
 @kernel
-def _gram_query(parts: list[PartGrams], characters: Array, products: int, mean_grams: float) -> GramQuery:
+def _read(tables: list[Tables], addresses: Array, plan: Plan, words: QueryWords) -> Reading:
+    return read_candidates(tables[0].texts, addresses, plan, words, _gram_query(tables[0], words.characters))
+
+
+@kernel
+def _gram_query(corpus: Tables, characters: Array) -> GramQuery:
     grams = np.empty(2 * len(characters), np.uint32)
-    return weigh(parts, grams[: write_grams(characters, grams)], products, mean_grams, _GRAM_B)
+    return weigh(
+        corpus.grams, grams[: write_grams(characters, grams)], corpus.size, corpus.mean_grams, _GRAM_B
+    )
 
 
 @kernel
 def _rank(
-    texts: list[PartText],
-    ids: list[Strings],
-    gram_lists: list[PartGrams],
-    corpus_size: int,
-    mean_grams: float,
+    tables: list[Tables],
     scored: Scored,
     any_complete: bool,
     among: Array,
     factors: list[Array],
     plan: Plan,
     words: QueryWords,
-    characters: Array,
-    field_weights: Array,
     signal_weights: Array,
-    candidates: int,
     size: int,
-) -> Best:
-    """The complete matches, and then the others. `among` is a bitset, or empty for all."""
-    grams, best, wanted = _gram_query(gram_lists, characters, corpus_size, mean_grams), room_for(size), size
+) -> tuple[Array, Array]:
+    """The scores and addresses of the complete matches, then the others. `among` is a bitset, or empty for all."""
+    corpus, best, wanted = tables[0], room_for(size), size
+    texts, ids, grams = corpus.texts, corpus.ids, _gram_query(corpus, words.characters)
     for is_complete in (True, False):
         if wanted <= 0 or (is_complete and not any_complete):
             continue
+        candidates = (
+            _COMPLETE_CANDIDATES[min(count_ones(np.uint64(words.required)), 3)] if is_complete else CANDIDATES
+        )
         tier = _tier(texts, scored, is_complete, any_complete, among, factors)
-        heap = best_coarse(texts, ids, scored.numbers, tier, 0.0, max(wanted, candidates))
-        scores, addresses = in_order(heap, ids)
-        signals = read_candidates(texts, addresses[:candidates], plan, words, grams, field_weights).signals
+        scores, addresses = in_order(
+            best_coarse(corpus, scored.numbers, tier, 0.0, max(wanted, candidates)), ids
+        )
+        signals = read_candidates(texts, addresses[:candidates], plan, words, grams).signals
         for n, address in enumerate(addresses):
             part, product, evidence = address >> PART_SHIFT, address & PRODUCT_MASK, 0.0
             for signal in range(signals.shape[1] if n < candidates else 0):
@@ -144,22 +155,29 @@ def _rank(
             evidence *= factors[part][product] if len(factors[part]) else 1.0
             offer(best, ids, signal_weights[-1] * scores[n] + evidence + ALL_WORDS * is_complete, address)
         wanted -= len(addresses)
-    return in_order(best, ids)
+    scores, addresses = in_order(best, ids)
+    return scores, addresses
 
 
 @kernel
 def _tier(
-    texts: list[PartText], scored: Scored, is_complete: bool, any_complete: bool, among: Array, factors: list[Array]
+    texts: list[PartText],
+    scored: Scored,
+    is_complete: bool,
+    any_complete: bool,
+    among: Array,
+    factors: list[Array],
 ) -> Array:
     """The coarse scores, times their factors, of the complete matches or of the others. The rest are negative."""
-    numbers, scores = scored.numbers, np.empty(len(scored.scores))
+    numbers, scores = scored.numbers, np.empty(len(scored.scores), np.float32)
     for slot in range(len(scores)):
-        scores[slot] = scored.scores[slot] if (scored.has_all[slot] & any_complete) == is_complete else -1.0
+        scores[slot] = scored.scores[slot] if (scored.has_all[slot] & any_complete) == is_complete else _OUT
     for slot in range(len(scores) if len(among) else 0):
-        scores[slot] = scores[slot] if has(among, numbers[slot]) else -1.0
+        scores[slot] = scores[slot] if has(among, numbers[slot]) else _OUT
     for part, own in enumerate(factors):
         first = 64 * texts[part].first_block
         start = lower_bound(numbers, first, 0, len(numbers))
         for slot in range(start, lower_bound(numbers, first + len(own), start, len(numbers))):
-            scores[slot] *= own[numbers[slot] - first] if scores[slot] > 0 else 1.0
+            if scores[slot] > 0:
+                scores[slot] *= own[numbers[slot] - first]
     return scores

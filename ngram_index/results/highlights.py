@@ -18,9 +18,10 @@ from ngram_index.analysis.scanner import (
 )
 from ngram_index.matching.plan import Plan, match_end
 from ngram_index.primitives.compiling import Array, kernel
-from ngram_index.primitives.strings import Strings, find, pack, string
+from ngram_index.primitives.strings import Strings, pack, string
+from ngram_index.segments.lexicon import find_word
 from ngram_index.segments.text import CODE_ALIAS
-from ngram_index.storage.corpus import Corpus, PartText
+from ngram_index.storage.corpus import Corpus, PartLexicon
 
 
 class Mark(NamedTuple):
@@ -38,7 +39,7 @@ def marks_in(corpus: Corpus, plan: Plan, values: list[tuple[int, int, str]]) -> 
     places = np.array([(part, field) for part, field, _ in values], np.int64).reshape(-1, 2)
     meanings, marks = plan.alternatives[["words", "weight"]].tolist(), [list[Mark]() for _ in values]
     for value, start, end, a in _find(
-        corpus.texts, plan, pack([text for text, _ in folded]), places
+        corpus.lexicons, plan, pack([text for text, _ in folded]), places
     ).tolist():
         if (spans := folded[value][1]) is not None:
             start, end = spans[start][0], spans[end - 1][1]
@@ -58,19 +59,22 @@ def spans(marks: list[Mark]) -> list[tuple[int, int]]:
 
 
 @kernel
-def _find(texts: list[PartText], plan: Plan, values: Strings, places: Array) -> Array:
+def _find(lexicons: list[PartLexicon], plan: Plan, values: Strings, places: Array) -> Array:
     """Rows of (value, start, end, alternative)."""
     found = [(0, 0, 0, 0)][:0]
     for value in range(len(places)):
         text, part, field = string(values, value), places[value, 0], places[value, 1]
-        words, tokens = texts[part].words, room_for_tokens(len(text))
+        lexicon, tokens = lexicons[part].lexicon, room_for_tokens(len(text))
         last = scan(text, tokens)
         count_characters(text, tokens, last)
         entries, rows, size = np.empty(last, np.uint32), np.empty(last, np.int64), 0
         for n in range(1, last + 1):
             if tokens.rows[n, KIND] != PAUSE:
                 role = CODE_ALIAS * (tokens.rows[n, KIND] == ALIAS)
-                entries[size], rows[size] = find(words, spelling(tokens, n)) << 8 | field << 3 | role, n
+                entries[size], rows[size] = (
+                    find_word(lexicon, spelling(tokens, n)) << 8 | field << 3 | role,
+                    n,
+                )
                 size += 1
         covered = 0  # The query words of the last mark, which a weaker alternative need not mark again.
         for at in range(size):

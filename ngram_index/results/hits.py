@@ -76,9 +76,7 @@ class Hit:
 
     def __init__(self, page: Page, address: int, score: float) -> None:
         self._page, self._address = page, address
-        self.id = page.corpus.parts[address >> PART_SHIFT].segment.data.ids.text(
-            address >> RANK_SHIFT & PRODUCT_MASK
-        )
+        self.id = page.corpus.parts[address >> PART_SHIFT].segment.id_at(address >> RANK_SHIFT & PRODUCT_MASK)
         self.score = score
         self.pinned = self.by_meaning = False
         self.explanation: dict[str, float] | None = None

@@ -7,7 +7,9 @@ import numpy as np
 from ngram_index.analysis.grams import pack_gram
 from ngram_index.analysis.languages import Language
 from ngram_index.analysis.scanner import MAX_WORD_LENGTH
+from ngram_index.primitives.bitsets import ONE, add
 from ngram_index.primitives.compiling import Array, Bits, kernel, subroutine
+from ngram_index.primitives.instructions import lowest_one
 from ngram_index.primitives.sorted_arrays import gallop, lower_bound, starts_of
 from ngram_index.primitives.strings import (
     Strings,
@@ -33,7 +35,8 @@ class Shelves(NamedTuple):
 
     starts: Array
     words: Array
-    signatures: Array
+    letters: Array  # For each of the 64 bits of a signature, a bitset of the words that have it.
+    frequencies: Array  # Of the first word in each block of those bitsets.
 
 
 class Lexicon(NamedTuple):
@@ -88,9 +91,8 @@ def _shelves(words: Strings, lengths: Array, digits: Array, frequencies: Array) 
     shelves = lengths[chosen] + (digits[chosen] > 0) * CODE_SHELVES
     order = ((shelves << 32) - frequencies[chosen]).argsort()
     shelved = chosen[order].astype(np.uint32)
-    return Shelves(
-        starts_of(np.bincount(shelves, minlength=2 * CODE_SHELVES)), shelved, _sign_all(words, shelved)
-    )
+    starts = starts_of(np.bincount(shelves, minlength=2 * CODE_SHELVES))
+    return Shelves(starts, shelved, _letters(words, shelved), frequencies[shelved[::64]])
 
 
 @kernel
@@ -134,11 +136,15 @@ def _hash_all(stems: Strings) -> Array:
 
 
 @kernel
-def _sign_all(words: Strings, chosen: Array) -> Array:
-    signatures = np.empty(len(chosen), np.uint64)
+def _letters(words: Strings, chosen: Array) -> Array:
+    blocks = len(chosen) + 63 >> 6
+    letters = np.zeros(64 * blocks, np.uint64)
     for n in range(len(chosen)):
-        signatures[n] = signature(string(words, chosen[n]))
-    return signatures
+        left = signature(string(words, chosen[n]))
+        while left:
+            add(letters, 64 * blocks * lowest_one(left) + n)
+            left &= left - ONE
+    return letters
 
 
 @kernel

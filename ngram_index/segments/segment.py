@@ -52,6 +52,10 @@ class Segment:
         self.data = data
         self.size = data.ids.size
         self.store = StoreReader(data.originals.store)
+        self._id_bytes, self._id_starts = (
+            data.ids.data.data,
+            data.ids.starts.data,
+        )  # Quicker to index than arrays.
         columns = data.columns
         self.keys = Memo(columns.keys.text)
         self.labels = Memo[int, str](lambda code: label(columns.keys.text(code), columns.numbers.item(code)))
@@ -59,7 +63,10 @@ class Segment:
         """What searches have computed from this segment alone, and may use again."""
 
     def id_of(self, product: int) -> str:
-        return self.data.ids.text(self.data.id_ranks.item(product))
+        return self.id_at(self.data.id_ranks.item(product))
+
+    def id_at(self, rank: int) -> str:
+        return str(self._id_bytes[self._id_starts[rank] : self._id_starts[rank + 1]], "utf-8")
 
     def find(self, ids: Sequence[str]) -> Array:
         """The product number of each id, or -1."""
@@ -90,7 +97,9 @@ class Segment:
     def length_ends(self) -> Array:
         """By length of title, the first product with a longer one."""
         lengths = self.data.text.title_lengths
-        return lengths.searchsorted(np.arange(lengths[-1] + 1 if self.size else 0, dtype=lengths.dtype), "right")
+        return lengths.searchsorted(
+            np.arange(lengths[-1] + 1 if self.size else 0, dtype=lengths.dtype), "right"
+        )
 
     @cached_property
     def gram_total(self) -> int:

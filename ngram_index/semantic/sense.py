@@ -87,9 +87,10 @@ def sense_of(space: Space, expansion: Expansion) -> Sense | None:
 def _spelling(model: Model, expansion: Expansion, n: int) -> str | None:
     """The likeliest spelling or completion in the catalogue, or else the word as typed if it is a word at all."""
     spellings = [
-        (expansion.doubtful[n] and each.is_slip, each.weight, each.terms[1:])
+        (expansion.doubtful[n] and each.is_slip, each.weight, word)
         for each in expansion.alternatives
-        if each.mask == 1 << n and each.terms[0] == EXACT and each.terms[1:].isalpha()
+        if each.mask == 1 << n and (each.is_slip or each.terms[0] == EXACT)
+        if (word := each.correction or each.terms[1:]).isalpha()
     ]
     if spellings:
         return max(spellings)[-1]

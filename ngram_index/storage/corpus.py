@@ -41,6 +41,18 @@ class PartGrams(NamedTuple):
     deleted: Tally
 
 
+class Tables(NamedTuple):
+    """The whole corpus as one argument: each that Python passes to a kernel takes a microsecond or two."""
+
+    lexicons: list[PartLexicon]
+    texts: list[PartText]
+    grams: list[PartGrams]
+    ids: list[Strings]
+    live: Array
+    size: int
+    mean_grams: float
+
+
 class Corpus:
     def __init__(self, snapshot: Snapshot) -> None:
         self.schema, self.settings = snapshot.schema, snapshot.schema.settings
@@ -58,12 +70,17 @@ class Corpus:
             self.blocks.append(slice(start, start + len(part.live)))
             share = len(part) / max(self.size, 1)
             lexicons.append(PartLexicon(data.lexicon, data.text.posting_starts, discounts.words, share))
-            texts.append(PartText(data.text, data.lexicon.words, data.id_ranks, part.segment.length_ends, start))
+            texts.append(
+                PartText(data.text, data.lexicon.words, data.id_ranks, part.segment.length_ends, start)
+            )
             grams.append(PartGrams(data.grams, discounts.grams))
             gram_total += part.segment.gram_total - discounts.gram_total
         self.lexicons, self.texts, self.grams = kernel_list(lexicons), kernel_list(texts), kernel_list(grams)
         self.ids = kernel_list([part.segment.data.ids for part in self.parts])
         self.mean_grams = max(gram_total, 1) / max(self.size, 1)
+        self.tables = kernel_list(
+            [Tables(self.lexicons, self.texts, self.grams, self.ids, self.live, self.size, self.mean_grams)]
+        )
         self.derived: dict[Any, Any] = {}
         """What searches have computed from this corpus, and may use again."""
 

@@ -74,6 +74,9 @@ def test_sold_out_products_come_lower(make_index):
     gone, some = {"in_stock": False}, {"variants": [{"in_stock": False}, {"in_stock": True}]}
     index = make_index({"title": "Kettle", **stock} for stock in (gone, some, {}))
     assert ids(index.search("kettle")) == list("120")
+    lowered = ids(index.search("kettle"))
+    index.configure({"filterable": ["brand"]})
+    assert ids(index.search("kettle")) == lowered != list("012")
     index.configure({"out_of_stock_factor": 1})
     assert ids(index.search("kettle")) == list("012")
 

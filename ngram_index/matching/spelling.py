@@ -1,0 +1,104 @@
+"""Find the words of the vocabulary that are a few edits from a typed one.
+
+Three sieves, each dearer and finer than the last: the letters that a word has, its edit distance, and how
+likely its slips are.
+"""
+
+import math
+
+import numpy as np
+
+from ngram_index.matching.edits import FORBIDDEN, edit_distance, slip_cost
+from ngram_index.matching.terms import frequency_of
+from ngram_index.primitives.bitsets import NONE, ONE, bit
+from ngram_index.primitives.compiling import Array, Bits, kernel, subroutine
+from ngram_index.primitives.instructions import lowest_one, prefetch
+from ngram_index.primitives.strings import decode_into, string
+from ngram_index.segments.lexicon import MAX_SPELT_LENGTH, Shelves, signature
+from ngram_index.storage.corpus import PartLexicon
+
+SLIP_WEIGHT = 4.0
+"""How much a slip's cost counts against the logarithm of a word's frequency."""
+_ODDS_KEPT = 5.0
+"""Spellings are dropped whose log odds are this far below the best one's."""
+
+
+@kernel
+def near_words(
+    lexicons: list[PartLexicon], word: Array, shelves: int, edits: int, least_frequency: int, unfinished: bool
+) -> list[tuple[int, int, float]]:
+    """The part, number and log odds of each. A word that several parts have may come several times."""
+    typed, meant = np.empty(MAX_SPELT_LENGTH, np.int32), np.empty(MAX_SPELT_LENGTH, np.int32)
+    typed = typed[: decode_into(word, typed, 0)]
+    ascii_places, table = np.zeros(128, np.int64), np.empty((len(typed) + 1, MAX_SPELT_LENGTH + 1))
+    for at in range(len(typed)):
+        ascii_places[typed[at] & 127] |= (typed[at] < 128) << at
+    found, best = [(0, 0, 0.0)][:0], -np.inf
+    for n, part in enumerate(lexicons):
+        # A word that reaches some frequency in the corpus reaches a part's share of it in at least one part.
+        words, floor = part.lexicon.words, int(least_frequency * part.share)
+        alike = _alike(part.lexicon.shelves, shelves, signature(word), len(typed), edits, floor, unfinished)
+        for number in alike:
+            prefetch(words.data, words.starts[number] + 0)
+        for number in alike:
+            other = string(words, number)
+            if not 0 < edit_distance(typed, ascii_places, other, unfinished, edits) <= edits:
+                continue
+            frequency = frequency_of(lexicons, n, number)
+            if frequency >= least_frequency:
+                cost = slip_cost(typed, meant[: decode_into(other, meant, 0)], unfinished, table)
+                odds = math.log(frequency) - SLIP_WEIGHT * cost
+                if cost < FORBIDDEN:
+                    best = max(best, odds)
+                    found.append((n, number, odds))
+    return [near for near in found if near[2] >= best - _ODDS_KEPT]
+
+
+@kernel
+def _alike(
+    shelves: Shelves, first_shelf: int, letters: Bits, length: int, edits: int, floor: int, unfinished: bool
+) -> list[int]:
+    """The common words of about this length that lack at most one of the letters for each edit."""
+    found, lacking = [0][:0], np.empty((edits + 1, len(shelves.frequencies)), np.uint64)
+    longest = MAX_SPELT_LENGTH if unfinished else min(length + edits, MAX_SPELT_LENGTH)
+    for size in range(max(length - edits, 1), longest + 1):
+        start, end = shelves.starts[first_shelf + size] + 0, shelves.starts[first_shelf + size + 1] + 0
+        first, last = start >> 6, _end_of_common(shelves.frequencies, (start >> 6) + 1, end + 63 >> 6, floor)
+        spare_edits = edits if unfinished else edits - max(size - length, 0)  # Added letters take some.
+        _count_lacking(shelves, letters, first, last - first, spare_edits, lacking)
+        for block in range(first, last if start < end else first):
+            left = ~lacking[spare_edits, block - first]
+            while left:
+                place = block << 6 | lowest_one(left)
+                left &= left - ONE
+                if start <= place < end:
+                    found.append(shelves.words[place] + 0)
+    return found
+
+
+@subroutine
+def _end_of_common(frequencies: Array, low: int, high: int, floor: int) -> int:
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if frequencies[middle] >= floor else (low, middle)
+    return high
+
+
+@subroutine
+def _count_lacking(
+    shelves: Shelves, letters: Bits, first: int, blocks: int, most: int, lacking: Array
+) -> None:
+    """Set a word's bit in `lacking[n]` if it lacks more than n of the letters. One instruction does 256 words."""
+    for n in range(most + 1):
+        lacking[n, :blocks] = NONE
+    while letters:
+        letter = lowest_one(letters)
+        letters ^= bit(letter)
+        having = shelves.letters[letter * len(shelves.frequencies) + first :]
+        for n in range(most, 0, -1):
+            more, fewer = lacking[n], lacking[n - 1]
+            for block in range(blocks):
+                more[block] |= fewer[block] & ~having[block]
+        some = lacking[0]
+        for block in range(blocks):
+            some[block] |= ~having[block]
