@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ngram_index.primitives.compiling import Array, frozen, inline, kernel, subroutine
+from ngram_index.primitives.instructions import prefetch
 
 
 @inline
@@ -64,11 +65,11 @@ def gather_runs(values: Array, starts: Array, order: Array) -> tuple[Array, Arra
     for n in range(len(order)):
         new_starts[n + 1] = new_starts[n] + starts[order[n] + 1] - starts[order[n]]
     gathered = np.empty(new_starts[-1], values.dtype)
-    to = 0
-    for run in order:
-        for at in range(starts[run], starts[run + 1]):
-            gathered[to] = values[at]
-            to += 1
+    for n, run in enumerate(order):
+        prefetch(values, starts[order[min(n + 8, len(order) - 1)]] + 0)
+        source, target = values[starts[run] : starts[run + 1]], gathered[new_starts[n] :]
+        for at in range(len(source)):
+            target[at] = source[at]
     return gathered, new_starts
 
 

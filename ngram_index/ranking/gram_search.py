@@ -59,7 +59,12 @@ def accumulate(data: Array, cursors: Array, decoded: Array, end: int, sums: Arra
     """Add each cursor's points to the products of its list that come before `end`."""
     for g in range(len(cursors)):
         cursor, block = cursors[g], decoded[g]
-        points, at, size = cursor.points, cursor.at, cursor.size
+        points, room, at, size = (
+            np.uint16(cursor.points),
+            np.uint16(_FULL - cursor.points),
+            cursor.at,
+            cursor.size,
+        )
         while at < size or cursor.undecoded:
             if at == size:
                 previous = block[size - 1] + 0 if size else 0
@@ -69,7 +74,7 @@ def accumulate(data: Array, cursors: Array, decoded: Array, end: int, sums: Arra
             stop = size if block[size - 1] < end else lower_bound(block, end, at, size)
             for i in range(np.uint64(at), np.uint64(stop)):
                 slot = block[i] & np.uint32(WINDOW - 1)
-                sums[slot] = min(sums[slot] + points, _FULL)
+                sums[slot] = min(sums[slot], room) + points  # It saturates.
             at = stop
             if stop < size:
                 break

@@ -4,16 +4,21 @@ A list names a text once for each time that the gram occurs in it, so a gap of z
 """
 
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from itertools import accumulate
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ngram_index.primitives.compiling import Array, kernel
+from ngram_index.primitives.instructions import prefetch
+from ngram_index.primitives.sorted_arrays import starts_of
 from ngram_index.segments.codec import PADDING, encode, size_bound
 
 BATCH = 1 << 13
 """Texts are sorted this many at a time: few enough that their numbers fit 16 bits and the sort fits the cache."""
 _RADIX_BITS = 11
+_SHARES = 8
+"""The lists are encoded in so many shares, side by side."""
 
 
 class GramLists(NamedTuple):
@@ -32,7 +37,7 @@ class _Runs(NamedTuple):
     texts: Array
 
 
-Mapper = Callable[[Callable[[int], _Runs], Iterable[int]], Iterable[_Runs]]
+Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 
 def invert(occurrences: Callable[[int, int], Array], size: int, parallel_map: Mapper = map) -> GramLists:
@@ -47,7 +52,21 @@ def invert(occurrences: Callable[[int, int], Array], size: int, parallel_map: Ma
     del batches
     by_gram = runs.grams.astype(np.uint64) << 32 | np.arange(len(runs.grams), dtype=np.uint64)
     by_gram.sort()
-    return GramLists(*_encode_lists(runs, firsts, by_gram.astype(np.uint32), size.bit_length()))
+    run_starts = starts_of(runs.sizes)
+
+    def encode_share(share: Array) -> GramLists:
+        return GramLists(*_encode_lists(runs, run_starts, firsts, share.astype(np.uint32), size.bit_length()))
+
+    if size <= BATCH:
+        return encode_share(by_gram)
+    first_of_gram = by_gram[:: len(by_gram) // _SHARES + 1][1:] >> 32 << 32
+    return _joined(list(parallel_map(encode_share, np.split(by_gram, by_gram.searchsorted(first_of_gram)))))
+
+
+def _joined(shares: list[GramLists]) -> GramLists:
+    for share, start in zip(shares[1:], accumulate(len(share.data) for share in shares), strict=False):
+        share.offsets[:] += start
+    return GramLists(*map(np.concatenate, zip(*shares, strict=True)))
 
 
 @kernel
@@ -89,12 +108,12 @@ def _runs(keys: Array) -> tuple[Array, Array, Array]:
 
 
 @kernel
-def _encode_lists(runs: _Runs, firsts: Array, by_gram: Array, width: int) -> tuple[Array, ...]:
-    run_starts = np.zeros(len(by_gram) + 1, np.uint32)
+def _encode_lists(
+    runs: _Runs, run_starts: Array, firsts: Array, by_gram: Array, width: int
+) -> tuple[Array, ...]:
     grams, sizes = np.empty(len(by_gram), np.uint32), np.zeros(len(by_gram), np.uint32)
     count = 0
-    for n, run in enumerate(by_gram):
-        run_starts[n + 1] = run_starts[n] + runs.sizes[n]
+    for run in by_gram:
         if count == 0 or grams[count - 1] != runs.grams[run]:
             grams[count] = runs.grams[run]
             count += 1
@@ -109,7 +128,8 @@ def _encode_lists(runs: _Runs, firsts: Array, by_gram: Array, width: int) -> tup
     for n in range(count):
         size = 0
         while size < sizes[n]:
-            run = by_gram[next_run]
+            run, later = by_gram[next_run], by_gram[min(next_run + 8, len(by_gram) - 1)]
+            prefetch(runs.texts, run_starts[later] + 0)
             source, target = runs.texts[run_starts[run] : run_starts[run + 1]], texts[size:]
             for i in range(len(source)):
                 target[i] = firsts[run] + source[i]

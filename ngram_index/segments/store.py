@@ -2,7 +2,7 @@
 
 import threading
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -24,15 +24,15 @@ class Store(NamedTuple):
     dictionary: Array  # Empty in a small segment, whose blocks are then not compressed.
 
 
-def build_store(products: Sequence[bytes], order: Array) -> Store:
-    """Store the products so that the n-th is `products[order[n]]`."""
-    sizes = np.fromiter(map(len, products), np.uint32, len(products)) + 1
-    lines, starts = gather_runs(
-        np.frombuffer(b"\n".join([*products, b""]), np.uint8), starts_of(sizes), order
-    )
+def build_store(json_lines: bytes, order: Array) -> Store:
+    """Store the products so that the n-th is line `order[n]`."""
+    lines = np.frombuffer(json_lines, np.uint8)
+    starts = np.zeros(len(order) + 1, np.uint32)
+    starts[1:] = np.flatnonzero(lines == ord("\n")) + 1
+    lines, starts = gather_runs(lines, starts, order)
     firsts = np.flatnonzero(np.diff(starts[:-1] // _BLOCK_BYTES, prepend=-1)).astype(np.uint32)
     blocks = [lines[low:high].tobytes() for low, high in pairwise([*starts[firsts].tolist(), len(lines)])]
-    del lines
+    del lines, json_lines
     dictionary = _train(blocks)
     if dictionary is not None:
         compressor = zstandard.ZstdCompressor(level=1, dict_data=dictionary, write_dict_id=False)

@@ -12,6 +12,7 @@ import numpy as np
 from ngram_index.analysis.grams import gram_count, write_grams
 from ngram_index.analysis.schema import MAIN_FIELD
 from ngram_index.primitives.compiling import Array, inline, kernel, subroutine, view
+from ngram_index.primitives.instructions import prefetch
 from ngram_index.primitives.strings import SPACE, Strings, decode_into, string
 
 MAX_PRODUCTS = 1 << 20
@@ -91,6 +92,10 @@ def title_grams(text: Text, words: Strings, products: Array) -> Array:
     characters, grams = np.empty(MAX_TITLE_LENGTH, np.int32), np.empty(2 * MAX_TITLE_LENGTH, np.uint32)
     at = 0
     for n, product in enumerate(products):
+        for entry in entries_of(text, products[min(n + 4, len(products) - 1)])[:16]:
+            prefetch(words.starts, word_of(entry))
+        for entry in entries_of(text, products[min(n + 2, len(products) - 1)])[:16]:
+            prefetch(words.data, words.starts[word_of(entry)] + 0)
         title = characters[: text.title_lengths[product]]
         write_title(entries_of(text, product), words, title)
         count, target = write_grams(title, grams), occurrences[at:]

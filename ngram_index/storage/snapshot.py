@@ -16,6 +16,7 @@ from ngram_index.primitives import bitsets
 from ngram_index.primitives.compiling import Array
 from ngram_index.segments import file
 from ngram_index.segments.builder import build_segment
+from ngram_index.segments.reading import ProductReader
 from ngram_index.segments.segment import Record, Segment, SegmentData
 from ngram_index.settings import Settings
 from ngram_index.storage.manifest import Commit, Manifest, SegmentEntry, storage_errors
@@ -111,11 +112,16 @@ def verify_again(folder: Path, parts: list[Part]) -> None:
 
 
 def write_part(
-    folder: Path, ids: Sequence[str], serials: Array, jsons: Sequence[bytes], schema: Schema
+    folder: Path,
+    ids: Sequence[str],
+    serials: Array,
+    jsons: list[bytes],
+    schema: Schema,
+    reader: ProductReader | None = None,
 ) -> Part:
     """Build a segment into a new file, which no commit names yet."""
     entry = SegmentEntry(f"{secrets.token_hex(8)}.segment", sum(map(len, jsons)))
-    data = build_segment(ids, serials, jsons, schema)
+    data = build_segment(ids, serials, jsons, schema, reader)
     with storage_errors(folder / entry.name):
         file.write(folder / entry.name, data)
     return open_part(folder, entry, verify=False)

@@ -4,6 +4,7 @@ import re
 import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from ngram_index.analysis.schema import Schema
 from ngram_index.errors import InvalidInputError, InvalidProductError
 from ngram_index.products import Product, prepare, product_id
 from ngram_index.segments.builder import MAX_SEGMENT_BYTES
+from ngram_index.segments.reading import READ_BATCH, ProductReader
 from ngram_index.segments.segment import Record
 from ngram_index.segments.text import MAX_PRODUCTS
 from ngram_index.settings import Settings
@@ -41,6 +43,7 @@ class Transaction:
         self._serials = {record.id: record.serial for record in base.commit.recent}
         self._next_serial = base.commit.next_serial
         self._has_ended = False
+        self._reader: ProductReader | None = None
 
     @property
     def settings(self) -> Settings:
@@ -57,12 +60,14 @@ class Transaction:
         if isinstance(products, Mapping | str | bytes):
             raise InvalidProductError("Products must be given as a list, even if there is only one.")
         count, pending, require_title = 0, self._pending, self.settings.require_title
-        for count, product in enumerate(products, 1):  # noqa: B007
+        for count, product in enumerate(products, 1):
             id, json = prepare(product, require_title=require_title)
-            if len(pending) >= MAX_PRODUCTS or self._pending_bytes >= MAX_SEGMENT_BYTES:
+            if self._pending_bytes >= MAX_SEGMENT_BYTES or len(pending) >= MAX_PRODUCTS:
                 self._spill()
             pending[id] = json
             self._pending_bytes += len(json)
+            if not count % READ_BATCH:
+                self._read_ahead()
         return count
 
     def delete(self, ids: Iterable[str | int]) -> int:
@@ -96,6 +101,14 @@ class Transaction:
         if self._has_ended:
             raise InvalidInputError("This transaction has ended, so it takes no more writes. Start another.")
 
+    def _read_ahead(self) -> None:
+        """Start on the segment while products still arrive."""
+        self._reader = self._reader or ProductReader(self._schema, len(self._pending))
+        newest_first = islice(
+            reversed(self._pending.values()), max(len(self._pending) - len(self._reader.jsons), 0)
+        )
+        self._reader.read(list(newest_first)[::-1])
+
     def _remove_from_parts(self, ids: list[str]) -> np.ndarray:
         """Returns the serial of each id that was there, or -1."""
         serials = np.full(len(ids), -1)
@@ -118,17 +131,20 @@ class Transaction:
         return ids, serials, list(self._pending.values())
 
     def _spill(self) -> None:
-        settled = self._settle()
+        settled, reader = self._settle(), self._reader
         self._forget_pending()
-        self._parts.append(self._write(*settled))
+        self._parts.append(self._write(*settled, reader))
 
     def _forget_pending(self) -> None:
         self._pending.clear()
         self._serials.clear()
         self._pending_bytes = 0
+        self._reader = None
 
-    def _write(self, ids: list[str], serials: np.ndarray, jsons: list[bytes]) -> Part:
-        self._written.append(write_part(self._folder, ids, serials, jsons, self._schema))
+    def _write(
+        self, ids: list[str], serials: np.ndarray, jsons: list[bytes], reader: ProductReader | None = None
+    ) -> Part:
+        self._written.append(write_part(self._folder, ids, serials, jsons, self._schema, reader))
         return self._written[-1]
 
     def _commit(self, manifest: Manifest) -> Snapshot:

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from ngram_index import Index, IndexBusyError, InvalidInputError, Query, StorageError
+from ngram_index.segments.reading import READ_BATCH
 from ngram_index.storage import merging, transaction
 from ngram_index.storage.locks import WRITER, locked
 from tests.ngram_index.catalogues import ids
@@ -169,3 +170,28 @@ def test_a_disk_too_full_for_the_commit_loses_nothing(make_index):
     index.merge()
     assert (len(index), len(segment_files(index)), Index.check(index.path)) == (30, 1, [])
     assert index.upsert(mugs(range(100))) == len(index) == 100
+
+
+@pytest.mark.parametrize("change", ["none", "replace", "delete", "configure"])
+def test_a_write_that_is_read_ahead_takes_later_changes_in(make_index, change):
+    index = make_index([{"id": "recent", "title": "Old Kettle"}])
+    with index.transaction() as transaction:
+        transaction.upsert({"id": n, "title": f"Mug {n}", "note": "glazed"} for n in range(READ_BATCH + 5))
+        if change == "replace":
+            transaction.upsert([{"id": 3, "title": "Teapot"}])
+        elif change == "delete":
+            transaction.delete([3])
+        elif change == "configure":
+            transaction.configure({"searchable": {"title": 1, "note": 1}})
+        transaction.upsert({"id": f"cup-{n}", "title": "Cup"} for n in range(READ_BATCH))
+    totals = {
+        word: index.search(word, match="all").total for word in ("mug", "teapot", "glazed", "cup", "kettle")
+    }
+    assert totals == {
+        "mug": READ_BATCH + 5 - (change in ("replace", "delete")),
+        "teapot": change == "replace",
+        "glazed": (READ_BATCH + 5) * (change == "configure"),
+        "cup": READ_BATCH,
+        "kettle": 1,
+    }
+    assert index.search("mug 4000 ").hits[0].product["title"] == "Mug 4000"

@@ -1,0 +1,52 @@
+"""The first step of a build: products' JSON becomes words and column values, a batch at a time.
+
+The interpreter decodes a batch while another thread scans the one before, so a writer can hand products
+over as they arrive.
+"""
+
+from array import array
+from collections.abc import Sequence
+from concurrent.futures import Future
+
+import msgspec
+import numpy as np
+
+from ngram_index.analysis.folding import fold_all
+from ngram_index.analysis.schema import Schema
+from ngram_index.primitives.strings import pack
+from ngram_index.primitives.threads import threads
+from ngram_index.segments.columns import ColumnBuilder
+from ngram_index.segments.text_builder import Entries, TextBuilder
+
+READ_BATCH = 8192
+_decode_lines = msgspec.json.Decoder().decode_lines
+
+
+class ProductReader:
+    def __init__(self, schema: Schema, expected: int) -> None:
+        self.jsons: list[bytes] = []
+        self.columns = ColumnBuilder()
+        self.lines: list[bytes] = []
+        """By batch, the products as JSON Lines."""
+        self._schema, self._texts = schema, TextBuilder(schema.language)
+        self._scanner, self._scans = threads(1, expected >= READ_BATCH), list[Future[None]]()
+
+    def read(self, jsons: Sequence[bytes]) -> None:
+        for start in range(0, max(len(jsons), 1), READ_BATCH):
+            self.lines.append(b"\n".join([*jsons[start : start + READ_BATCH], b""]))
+            products = _decode_lines(self.lines[-1])
+            values, fields, starts = self._schema.all_texts(products)
+            batch = pack(fold_all(values)), np.asarray(array("B", fields)), np.asarray(array("I", starts))
+            self._scans.append(self._scanner.submit(self._texts.add, *batch))
+            self.columns.add(products, self._schema)
+        self.jsons += jsons
+
+    def has_begun(self, jsons: list[bytes], schema: Schema) -> bool:
+        """Whether it has read the first of these and nothing else. One may have been replaced or deleted since."""
+        return schema is self._schema and jsons[: len(self.jsons)] == self.jsons
+
+    def finish(self) -> Entries:
+        with self._scanner:
+            for scan in self._scans:
+                scan.result()
+        return self._texts.finish()
