@@ -12,7 +12,8 @@ from ngram_index.segments.text import title_grams
 
 
 def sorted_runs(occurrences):
-    return _runs(_sorted_by_gram(occurrences))
+    texts = np.empty(len(occurrences), np.uint16)
+    return *_runs(_sorted_by_gram(occurrences), texts), texts
 
 
 def batches(workload):

@@ -30,6 +30,10 @@ def gram_count(characters: int) -> int:
     return max(characters - 2, 0) + max(characters - 3, 0)
 
 
+def gram_counts(lengths: Array) -> Array:
+    return np.maximum(lengths, 2) - 2 + np.maximum(lengths, 3) - 3  # type: ignore[no-any-return]
+
+
 @subroutine
 def write_grams(characters: Array, grams: Array) -> int:
     """Write the 3-grams and then the 4-grams of some code points, and return how many there are."""

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ngram_index.analysis.grams import gram_counts
 from ngram_index.analysis.schema import Schema
 from ngram_index.primitives.compiling import Array, frozen
 from ngram_index.primitives.sorted_arrays import gather_runs
@@ -39,25 +40,31 @@ def build_segment(
     nothing = np.empty(0, np.uint32)
     text = Text(*map(frozen, (entries, entry_starts, title_lengths[order], nothing, nothing)))
 
-    with threads(3, len(ids) > BATCH) as pool:  # One of the three only waits for the other two's batches.
-        grams = pool.submit(
-            invert, lambda low, high: title_grams(text, words, np.arange(low, high)), len(ids), pool.map
+    # The grams take longest and divide best, so they keep both cores busy to the end.
+    with threads(2, len(ids) > BATCH) as jobs, threads(2, len(ids) > BATCH) as pool:
+        counts = gram_counts(text.title_lengths)
+        grams = jobs.submit(
+            invert, lambda low, high: title_grams(text, words, np.arange(low, high)), counts, pool.map
         )
-        store = build_store(b"".join(reader.lines), order)
+        store = jobs.submit(build_store, reader.lines, order)
         sorted_ids, id_places = sort(packed_ids)
         postings, posting_starts = invert_entries(text.entries, text.entry_starts, words.size)
+        lexicon, columns = (
+            build_lexicon(words, np.diff(posting_starts), schema.language),
+            reader.columns.finish(order),
+        )
         id_ranks = id_places[order]
         products_by_id = np.empty_like(id_ranks)
         products_by_id[id_ranks] = np.arange(len(ids), dtype=np.uint32)
         return freeze(
             SegmentData(
-                originals=Originals(store, serials[order]),
+                originals=Originals(store.result(), serials[order]),
                 ids=sorted_ids,
                 id_ranks=id_ranks,
                 products_by_id=products_by_id,
                 text=text._replace(postings=postings, posting_starts=posting_starts),
-                lexicon=build_lexicon(words, np.diff(posting_starts), schema.language),
-                columns=reader.columns.finish(order),
+                lexicon=lexicon,
+                columns=columns,
                 grams=grams.result(),
             )
         )

@@ -32,30 +32,35 @@ class GramLists(NamedTuple):
 class _Runs(NamedTuple):
     """A run is the postings of one gram in one batch."""
 
-    grams: Array
-    sizes: Array
-    texts: Array
+    texts: Array  # Counted from the first of the batch.
+    starts: Array
+    batches: Array
 
 
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 
-def invert(occurrences: Callable[[int, int], Array], size: int, parallel_map: Mapper = map) -> GramLists:
-    """Index `size` texts. `occurrences(low, high)` gives `gram << 32 | text - low` for those texts."""
+def invert(occurrences: Callable[[int, int], Array], counts: Array, parallel_map: Mapper = map) -> GramLists:
+    """Index texts with so many grams each. `occurrences(low, high)` gives `gram << 32 | text - low` for some."""
+    size, starts = len(counts), starts_of(counts)
+    texts = np.empty(starts[-1], np.uint16)
 
-    def sort_batch(low: int) -> _Runs:
-        return _Runs(*_runs(_sorted_by_gram(occurrences(low, min(low + BATCH, size)))))
+    def sort_batch(low: int) -> tuple[Array, Array]:
+        return _runs(_sorted_by_gram(occurrences(low, min(low + BATCH, size))), texts[starts[low] :])
 
     batches = list(parallel_map(sort_batch, range(0, max(size, 1), BATCH)))
-    firsts = np.repeat(np.arange(len(batches), dtype=np.uint32) * BATCH, [len(b.grams) for b in batches])
-    runs = _Runs(*map(np.concatenate, zip(*batches, strict=True)))
+    runs = _Runs(
+        texts,
+        starts_of(np.concatenate([sizes for _, sizes in batches])),
+        np.repeat(np.arange(len(batches), dtype=np.uint16), [len(grams) for grams, _ in batches]),
+    )
+    by_gram = np.concatenate([grams for grams, _ in batches], dtype=np.uint64)
     del batches
-    by_gram = runs.grams.astype(np.uint64) << 32 | np.arange(len(runs.grams), dtype=np.uint64)
+    _add_places(by_gram)
     by_gram.sort()
-    run_starts = starts_of(runs.sizes)
 
     def encode_share(share: Array) -> GramLists:
-        return GramLists(*_encode_lists(runs, run_starts, firsts, share.astype(np.uint32), size.bit_length()))
+        return GramLists(*_encode_lists(runs, share, size.bit_length()))
 
     if size <= BATCH:
         return encode_share(by_gram)
@@ -67,6 +72,12 @@ def _joined(shares: list[GramLists]) -> GramLists:
     for share, start in zip(shares[1:], accumulate(len(share.data) for share in shares), strict=False):
         share.offsets[:] += start
     return GramLists(*map(np.concatenate, zip(*shares, strict=True)))
+
+
+@kernel
+def _add_places(grams: Array) -> None:
+    for run in range(len(grams)):
+        grams[run] = grams[run] << np.uint64(32) | np.uint64(run)
 
 
 @kernel
@@ -93,9 +104,9 @@ def _sorted_by_gram(keys: Array) -> Array:
 
 
 @kernel
-def _runs(keys: Array) -> tuple[Array, Array, Array]:
+def _runs(keys: Array, texts: Array) -> tuple[Array, Array]:
+    """The distinct grams and how often each occurs. The keys' other halves go to `texts`."""
     grams, sizes = np.empty(len(keys), np.uint32), np.empty(len(keys), np.uint32)
-    texts = np.empty(len(keys), np.uint16)
     count, previous = 0, -1
     for at in range(len(keys)):
         gram = np.uint32(keys[at] >> np.uint64(32)) + 0
@@ -104,39 +115,44 @@ def _runs(keys: Array) -> tuple[Array, Array, Array]:
             count, previous = count + 1, gram  # type: ignore[assignment]
         sizes[count - 1] += 1
         texts[at] = np.uint16(keys[at])
-    return grams[:count].copy(), sizes[:count].copy(), texts
+    return grams[:count].copy(), sizes[:count].copy()
 
 
 @kernel
-def _encode_lists(
-    runs: _Runs, run_starts: Array, firsts: Array, by_gram: Array, width: int
-) -> tuple[Array, ...]:
-    grams, sizes = np.empty(len(by_gram), np.uint32), np.zeros(len(by_gram), np.uint32)
+def _encode_lists(runs: _Runs, by_gram: Array, width: int) -> tuple[Array, ...]:
+    """`by_gram` is sorted, and has `gram << 32 | run`."""
+    grams, sizes = np.empty(len(by_gram), np.uint32), np.empty(len(by_gram), np.uint32)
     count = 0
-    for run in by_gram:
-        if count == 0 or grams[count - 1] != runs.grams[run]:
-            grams[count] = runs.grams[run]
+    for key in by_gram:
+        gram, run = np.uint32(key >> np.uint64(32)), np.uint32(key)
+        if count == 0 or grams[count - 1] != gram:
+            grams[count], sizes[count] = gram, 0
             count += 1
-        sizes[count - 1] += runs.sizes[run]
+        sizes[count - 1] += runs.starts[run + 1] - runs.starts[run]
     room, longest = PADDING, 0
     for size in sizes[:count]:
         room, longest = room + size_bound(size + 0, width), max(longest, size + 0)
 
-    data, texts = np.zeros(room, np.uint8), np.empty(longest, np.uint32)
+    data, texts = np.empty(room, np.uint8), np.empty(longest, np.uint32)
     frequencies, offsets = np.empty(count, np.uint32), np.empty(count, np.uint32)
     at = next_run = 0
+    data[:PADDING] = 0
     for n in range(count):
         size = 0
         while size < sizes[n]:
-            run, later = by_gram[next_run], by_gram[min(next_run + 8, len(by_gram) - 1)]
-            prefetch(runs.texts, run_starts[later] + 0)
-            source, target = runs.texts[run_starts[run] : run_starts[run + 1]], texts[size:]
+            run, later = np.uint32(by_gram[next_run]), np.uint32(by_gram[min(next_run + 8, len(by_gram) - 1)])
+            prefetch(runs.texts, runs.starts[later] + 0)
+            source, target = runs.texts[runs.starts[run] : runs.starts[run + 1]], texts[size:]
+            first = runs.batches[run] * BATCH
             for i in range(len(source)):
-                target[i] = firsts[run] + source[i]
+                target[i] = first + source[i]
             size, next_run = size + len(source), next_run + 1
         repeats = 0
         for i in range(size - 1):
             repeats += texts[i] == texts[i + 1]
         frequencies[n], offsets[n] = size - repeats, at
+        data[at : at + size_bound(size, width) + PADDING] = (
+            0  # Not all at once: most of the room is never used.
+        )
         at = encode(texts[:size], data, at)
     return grams[:count].copy(), frequencies, sizes[:count].copy(), offsets, data[: at + PADDING]

@@ -71,7 +71,7 @@ def build_lexicon(words: Strings, frequencies: Array, language: Language) -> Lex
         _guide(words),
         *_stem_table(words, np.flatnonzero((digits == 0) & (lengths > 2)), language),
         _shelves(words, lengths, digits, frequencies),
-        invert(lambda low, high: _four_grams(words, low, high), words.size),
+        invert(lambda low, high: _four_grams(words, low, high), np.maximum(lengths, 3) - 3),
     )
 
 

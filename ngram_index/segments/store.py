@@ -4,12 +4,12 @@ import threading
 from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import zstandard
 
-from ngram_index.primitives.compiling import Array
+from ngram_index.primitives.compiling import Array, frozen, kernel
 from ngram_index.primitives.sorted_arrays import gather_runs, starts_of
 
 _BLOCK_BYTES = 1536
@@ -24,15 +24,13 @@ class Store(NamedTuple):
     dictionary: Array  # Empty in a small segment, whose blocks are then not compressed.
 
 
-def build_store(json_lines: bytes, order: Array) -> Store:
+def build_store(json_lines: bytearray, order: Array) -> Store:
     """Store the products so that the n-th is line `order[n]`."""
     lines = np.frombuffer(json_lines, np.uint8)
-    starts = np.zeros(len(order) + 1, np.uint32)
-    starts[1:] = np.flatnonzero(lines == ord("\n")) + 1
-    lines, starts = gather_runs(lines, starts, order)
+    lines, starts = gather_runs(frozen(lines), _line_starts(lines, len(order)), order)
     firsts = np.flatnonzero(np.diff(starts[:-1] // _BLOCK_BYTES, prepend=-1)).astype(np.uint32)
-    blocks = [lines[low:high].tobytes() for low, high in pairwise([*starts[firsts].tolist(), len(lines)])]
-    del lines, json_lines
+    view = lines.data
+    blocks: list[Any] = [view[low:high] for low, high in pairwise([*starts[firsts].tolist(), len(lines)])]
     dictionary = _train(blocks)
     if dictionary is not None:
         compressor = zstandard.ZstdCompressor(level=1, dict_data=dictionary, write_dict_id=False)
@@ -45,13 +43,23 @@ def build_store(json_lines: bytes, order: Array) -> Store:
     )
 
 
-def _train(blocks: list[bytes]) -> zstandard.ZstdCompressionDict | None:
+@kernel
+def _line_starts(lines: Array, count: int) -> Array:
+    starts, line = np.zeros(count + 1, np.uint32), 1
+    for at in range(len(lines)):
+        if lines[at] == ord("\n"):
+            starts[line] = at + 1
+            line += 1
+    return starts
+
+
+def _train(blocks: list[memoryview]) -> zstandard.ZstdCompressionDict | None:
     size = sum(map(len, blocks))
     if size < _SAMPLE_BYTES or len(blocks) < 100:
         return None
     samples = blocks[:: max(1, min(size // _SAMPLE_BYTES, len(blocks) // 100))]
     return zstandard.train_dictionary(
-        _DICTIONARY_BYTES, [block[:8192] for block in samples], k=200, d=8, level=1
+        _DICTIONARY_BYTES, [bytes(block[:8192]) for block in samples], k=200, d=8, level=1
     )
 
 
