@@ -7,6 +7,7 @@ from typing import Any
 from numba.core import event
 
 from ngram_index.index import Index
+from ngram_index.primitives.strings import pack, sort
 
 _PRODUCTS: list[dict[str, Any]] = [
     {"id": n, "title": f"Cordless Drill Kit DX-{1000 + n}", "brand": "Acme", "price": n, "in_stock": n > 0}
@@ -38,6 +39,7 @@ def compile_kernels(announce: Callable[[], None] | None = None) -> None:
     ):
         index.upsert(_PRODUCTS)
         index.upsert(_RECENT)
+        sort(pack([str(n) for n in range(5000)]))  # Many strings take another way than a few.
         _ask_everything(index)
         index.configure(_SETTINGS)
         _ask_everything(index)
@@ -47,8 +49,8 @@ def _ask_everything(index: Index) -> None:
     browsing: dict[str, Any] = {"facets": ["*"], "filter": "price > 0 OR id:0", "explain": True}
     for text in ("", "cordles dri", "lunch box kit -acme", "lunchbox cordlesssssss", "x1001"):
         index.search(text, **browsing).to_dict()
-    for sort in ("price:asc", "newest"):
-        index.search("drill", sort=sort, ranking="bm25", **browsing)
-        index.search("drill", sort=sort, **browsing)
+    for order in ("price:asc", "newest"):
+        index.search("drill", sort=order, ranking="bm25", **browsing)
+        index.search("drill", sort=order, **browsing)
     index.search("drill kit", sort="newest", match="all", count=False)
     index.lookup(["DX-1001"])

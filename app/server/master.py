@@ -1,6 +1,5 @@
 """The master process: it loads what workers can share, forks them and the merger, and replaces the dead."""
 
-import gc
 import logging
 import mmap
 import os
@@ -20,6 +19,7 @@ from app.config import Config
 from app.factory import create_app
 from app.monitoring.logs import log_as_json
 from app.server import merger
+from app.server.memory import settle_before_fork
 from app.server.worker import Worker
 
 log = logging.getLogger(__name__)
@@ -35,9 +35,7 @@ def serve(
     log_as_json(config.log_level)
     application = _Application(config, listener.detach(), on_ready)
     master = _Master(application, config, tidy)
-    # The collector would otherwise write to every object's header, and so unshare its page.
-    gc.collect()
-    gc.freeze()
+    settle_before_fork()
     master.run()
 
 

@@ -9,6 +9,7 @@ from ngram_index.primitives.compiling import Array, frozen, inline, kernel, subr
 from ngram_index.primitives.sorted_arrays import gather_runs, starts_of
 
 SPACE = ord(" ")
+_FEW = 1000
 
 
 class Strings(NamedTuple):
@@ -43,11 +44,29 @@ def pack(texts: Sequence[str]) -> Strings:
 
 def sort(table: Strings) -> tuple[Strings, Array]:
     """The same strings in order, and the new place of each."""
-    order = _sorted_order(table)
+    order = _sorted_order(table) if table.size > _FEW else _order_by_insertion(table)
     places = np.empty(len(order), np.uint32)
     places[order] = np.arange(len(order), dtype=np.uint32)
     data, starts = gather_runs(table.data, table.starts, order)
     return Strings(frozen(data), frozen(starts)), places
+
+
+@kernel
+def _order_by_insertion(table: Strings) -> Array:
+    order = np.empty(len(table.starts) - 1, np.int64)
+    for n in range(len(order)):
+        low, high = 0, n
+        while low < high:
+            middle = (low + high) >> 1
+            low, high = (
+                (low, middle)
+                if compare(string(table, n), string(table, order[middle])) < 0
+                else (middle + 1, high)
+            )
+        for later in range(n, low, -1):
+            order[later] = order[later - 1]
+        order[low] = n
+    return order
 
 
 def _sorted_order(table: Strings) -> Array:

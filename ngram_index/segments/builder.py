@@ -46,7 +46,7 @@ def build_segment(
         grams = jobs.submit(
             invert, lambda low, high: title_grams(text, words, np.arange(low, high)), counts, pool.map
         )
-        store = jobs.submit(build_store, reader.lines, order)
+        store = jobs.submit(build_store, jsons, order)
         sorted_ids, id_places = sort(packed_ids)
         postings, posting_starts = invert_entries(text.entries, text.entry_starts, words.size)
         lexicon, columns = (

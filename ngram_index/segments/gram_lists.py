@@ -42,6 +42,15 @@ Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 def invert(occurrences: Callable[[int, int], Array], counts: Array, parallel_map: Mapper = map) -> GramLists:
     """Index texts with so many grams each. `occurrences(low, high)` gives `gram << 32 | text - low` for some."""
+    first, *others = shares = _encoded_shares(occurrences, counts, parallel_map)
+    for share, start in zip(others, accumulate(len(share.data) for share in shares), strict=False):
+        share.offsets[:] += start
+    return GramLists(*map(np.concatenate, zip(*shares, strict=True))) if others else first
+
+
+def _encoded_shares(
+    occurrences: Callable[[int, int], Array], counts: Array, parallel_map: Mapper
+) -> list[GramLists]:
     size, starts = len(counts), starts_of(counts)
     texts = np.empty(starts[-1], np.uint16)
 
@@ -63,15 +72,9 @@ def invert(occurrences: Callable[[int, int], Array], counts: Array, parallel_map
         return GramLists(*_encode_lists(runs, share, size.bit_length()))
 
     if size <= BATCH:
-        return encode_share(by_gram)
+        return [encode_share(by_gram)]
     first_of_gram = by_gram[:: len(by_gram) // _SHARES + 1][1:] >> 32 << 32
-    return _joined(list(parallel_map(encode_share, np.split(by_gram, by_gram.searchsorted(first_of_gram)))))
-
-
-def _joined(shares: list[GramLists]) -> GramLists:
-    for share, start in zip(shares[1:], accumulate(len(share.data) for share in shares), strict=False):
-        share.offsets[:] += start
-    return GramLists(*map(np.concatenate, zip(*shares, strict=True)))
+    return list(parallel_map(encode_share, np.split(by_gram, by_gram.searchsorted(first_of_gram))))
 
 
 @kernel

@@ -26,16 +26,12 @@ class ProductReader:
     def __init__(self, schema: Schema, expected: int) -> None:
         self.jsons: list[bytes] = []
         self.columns = ColumnBuilder()
-        self.lines = bytearray()
-        """The same as JSON Lines."""
         self._schema, self._texts = schema, TextBuilder(schema.language)
         self._scanner, self._scans = threads(1, expected >= READ_BATCH), list[Future[None]]()
 
     def read(self, jsons: Sequence[bytes]) -> None:
         for start in range(0, max(len(jsons), 1), READ_BATCH):
-            lines = b"\n".join([*jsons[start : start + READ_BATCH], b""])
-            products = _decode_lines(lines)
-            self.lines += lines
+            products = _decode_lines(b"\n".join(jsons[start : start + READ_BATCH]))
             values, fields, starts = self._schema.all_texts(products)
             batch = pack(fold_all(values)), np.asarray(array("B", fields)), np.asarray(array("I", starts))
             self._scans.append(self._scanner.submit(self._texts.add, *batch))

@@ -2,19 +2,20 @@
 
 import threading
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import zstandard
 
-from ngram_index.primitives.compiling import Array, frozen, kernel
-from ngram_index.primitives.sorted_arrays import gather_runs, starts_of
+from ngram_index.primitives.compiling import Array
+from ngram_index.primitives.sorted_arrays import starts_of
 
 _BLOCK_BYTES = 1536
 _DICTIONARY_BYTES = 1 << 16
 _SAMPLE_BYTES = 1 << 20
+_LEAST_SAMPLES = 100
 
 
 class Store(NamedTuple):
@@ -24,42 +25,29 @@ class Store(NamedTuple):
     dictionary: Array  # Empty in a small segment, whose blocks are then not compressed.
 
 
-def build_store(json_lines: bytearray, order: Array) -> Store:
-    """Store the products so that the n-th is line `order[n]`."""
-    lines = np.frombuffer(json_lines, np.uint8)
-    lines, starts = gather_runs(frozen(lines), _line_starts(lines, len(order)), order)
+def build_store(products: Sequence[bytes], order: Array) -> Store:
+    """Store the products so that the n-th is `products[order[n]]`."""
+    starts = starts_of(np.fromiter(map(len, products), np.uint32, len(products))[order] + 1)
     firsts = np.flatnonzero(np.diff(starts[:-1] // _BLOCK_BYTES, prepend=-1)).astype(np.uint32)
-    view = lines.data
-    blocks: list[Any] = [view[low:high] for low, high in pairwise([*starts[firsts].tolist(), len(lines)])]
-    dictionary = _train(blocks)
-    if dictionary is not None:
-        compressor = zstandard.ZstdCompressor(level=1, dict_data=dictionary, write_dict_id=False)
-        blocks = list(map(compressor.compress, blocks))
+    spans = list(pairwise([*firsts.tolist(), len(products)]))
+
+    def block(span: tuple[int, int]) -> bytes:
+        return b"\n".join([*map(products.__getitem__, order[span[0] : span[1]].tolist()), b""])
+
+    dictionary, blocks = b"", map(block, spans)
+    if starts[-1] >= _SAMPLE_BYTES and len(spans) >= _LEAST_SAMPLES:
+        samples = spans[:: min(int(starts[-1]) // _SAMPLE_BYTES, len(spans) // _LEAST_SAMPLES)]
+        trained = zstandard.train_dictionary(
+            _DICTIONARY_BYTES, [block(s)[:8192] for s in samples], k=200, d=8, level=1
+        )
+        compressor = zstandard.ZstdCompressor(level=1, dict_data=trained, write_dict_id=False)
+        dictionary, blocks = trained.as_bytes(), map(compressor.compress, blocks)
+    data, ends = bytearray(), [0]
+    for packed in blocks:
+        data += packed
+        ends.append(len(data))
     return Store(
-        np.frombuffer(b"".join(blocks), np.uint8),
-        starts_of(np.fromiter(map(len, blocks), np.uint32, len(blocks))),
-        firsts,
-        np.frombuffer(b"" if dictionary is None else dictionary.as_bytes(), np.uint8),
-    )
-
-
-@kernel
-def _line_starts(lines: Array, count: int) -> Array:
-    starts, line = np.zeros(count + 1, np.uint32), 1
-    for at in range(len(lines)):
-        if lines[at] == ord("\n"):
-            starts[line] = at + 1
-            line += 1
-    return starts
-
-
-def _train(blocks: list[memoryview]) -> zstandard.ZstdCompressionDict | None:
-    size = sum(map(len, blocks))
-    if size < _SAMPLE_BYTES or len(blocks) < 100:
-        return None
-    samples = blocks[:: max(1, min(size // _SAMPLE_BYTES, len(blocks) // 100))]
-    return zstandard.train_dictionary(
-        _DICTIONARY_BYTES, [bytes(block[:8192]) for block in samples], k=200, d=8, level=1
+        np.frombuffer(data, np.uint8), np.array(ends, np.uint32), firsts, np.frombuffer(dictionary, np.uint8)
     )
 
 

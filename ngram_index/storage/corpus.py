@@ -8,10 +8,11 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.typed import List
 
 from ngram_index.primitives import bitsets
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK, RANK_SHIFT
-from ngram_index.primitives.compiling import Array, kernel_list
+from ngram_index.primitives.compiling import Array, kernel, kernel_list
 from ngram_index.primitives.sorted_arrays import Tally
 from ngram_index.primitives.strings import Strings
 from ngram_index.segments.gram_lists import GramLists
@@ -53,6 +54,22 @@ class Tables(NamedTuple):
     mean_grams: float
 
 
+@kernel
+def _tables(
+    lexicons: list[PartLexicon],
+    texts: list[PartText],
+    grams: list[PartGrams],
+    ids: list[Strings],
+    live: Array,
+    size: int,
+    mean_grams: float,
+) -> list[Tables]:
+    """A list of one, which unlike a tuple goes into a kernel as it is."""
+    tables: list[Tables] = List()
+    tables.append(Tables(lexicons, texts, grams, ids, live, size, mean_grams))
+    return tables
+
+
 class Corpus:
     def __init__(self, snapshot: Snapshot) -> None:
         self.schema, self.settings = snapshot.schema, snapshot.schema.settings
@@ -78,8 +95,8 @@ class Corpus:
         self.lexicons, self.texts, self.grams = kernel_list(lexicons), kernel_list(texts), kernel_list(grams)
         self.ids = kernel_list([part.segment.data.ids for part in self.parts])
         self.mean_grams = max(gram_total, 1) / max(self.size, 1)
-        self.tables = kernel_list(
-            [Tables(self.lexicons, self.texts, self.grams, self.ids, self.live, self.size, self.mean_grams)]
+        self.tables = _tables(
+            self.lexicons, self.texts, self.grams, self.ids, self.live, self.size, self.mean_grams
         )
         self.derived: dict[Any, Any] = {}
         """What searches have computed from this corpus, and may use again."""

@@ -11,8 +11,9 @@ TEXTS = st.builds(
 )
 
 
-@given(st.lists(TEXTS, max_size=60))
-def test_strings_sort_as_python_sorts_them(texts):
+@given(st.lists(TEXTS, max_size=60), st.sampled_from([0, 1000]))
+def test_strings_sort_as_python_sorts_them(texts, more):
+    texts += map(str, range(more))  # Many are sorted in another way than a few.
     table, places = sort(pack(texts))
     assert [table.text(n) for n in range(table.size)] == sorted(texts)
     assert [table.text(place) for place in places] == texts

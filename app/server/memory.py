@@ -1,0 +1,30 @@
+"""Give back what only starting up needed."""
+
+import ctypes
+import gc
+import mmap
+import re
+from contextlib import suppress
+from pathlib import Path
+
+_COMPILER_CODE = re.compile(
+    r"^(\w+)-(\w+) r[-x]{2}p .*libllvmlite.*\n(?:[A-Z].*\n)*?Anonymous: +(\d+) kB$", re.MULTILINE
+)
+
+
+def settle_before_fork() -> None:
+    # The collector would otherwise write to every object's header, and so unshare its page.
+    gc.collect()
+    gc.freeze()
+    _unmap_compiler()
+
+
+def _unmap_compiler() -> None:
+    """Loading the kernels pages in 70 MB of LLVM. Pages that were never written come back if they are needed."""
+    with suppress(OSError):  # Only Linux has this file.
+        for low, high, written in _COMPILER_CODE.findall(
+            Path("/proc/self/smaps").read_text(errors="replace")
+        ):
+            if written == "0":
+                start, size = int(low, 16), int(high, 16) - int(low, 16)
+                ctypes.CDLL(None).madvise(ctypes.c_void_p(start), ctypes.c_size_t(size), mmap.MADV_DONTNEED)
