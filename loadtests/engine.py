@@ -108,8 +108,11 @@ def report_searches(index, queries, titles):
     kinds = {"default": {}, "with facets": {"facets": FACETS}, "gram BM25": {"ranking": "bm25"}}
     times = {name: [] for name in [*kinds, "empty, with facets"]}
     for start in range(0, len(queries), 100):  # In turns, so that the machine's moods hit all alike.
-        for name, options in kinds.items():
-            times[name].extend(latencies(index, queries[start : start + 100], **options))
+        for n, (name, options) in enumerate(kinds.items()):
+            own = (start + n * len(queries) // len(kinds)) % len(
+                queries
+            )  # None finds another's work in the cache.
+            times[name].extend(latencies(index, (queries + queries)[own : own + 100], **options))
         times["empty, with facets"].extend(latencies(index, [""] * 5, facets=FACETS))
     times |= {name: latencies(index, texts) for name, texts in worst_queries(titles).items()}
     click.echo("\n| Search | Mean ms | p99 ms | Mean ÷ default |\n| --- | --- | --- | --- |")

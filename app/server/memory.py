@@ -1,4 +1,4 @@
-"""Give back what only starting up needed."""
+"""Prepare the master's memory for the workers that will share it."""
 
 import ctypes
 import gc
@@ -16,6 +16,7 @@ def settle_before_fork() -> None:
     # The collector would otherwise write to every object's header, and so unshare its page.
     gc.collect()
     gc.freeze()
+    gc.set_threshold(10_000)  # One search makes more short-lived objects than the default allows.
     _unmap_compiler()
 
 

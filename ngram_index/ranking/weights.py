@@ -7,7 +7,7 @@ WEIGHTS = {
     Signal.WORDS_MATCHED: 0.4,
     Signal.SPELT_AS_TYPED: 0.25,
     Signal.LETTERS_IN_COMMON: 1.9,
-    Signal.WORD_ORDER: 0.5,
+    Signal.WORD_ORDER: 0.35,
     Signal.SHORT_TITLE: 1.6,
     Signal.TITLE_COVERED: 1.3,
     Signal.STARTS_THE_TITLE: 0.05,
@@ -17,7 +17,7 @@ WEIGHTS = {
     Signal.NUMBERS: 0.45,
     Signal.NUMBERS_WITH_UNITS: 0.1,
     Signal.NO_OTHER_NUMBERS: 0.3,
-    Signal.MODEL_NUMBERS: 0.6,
+    Signal.MODEL_NUMBERS: 1.2,
 }
 FIRST_PASS = 1.3
 ALL_WORDS = 200.0

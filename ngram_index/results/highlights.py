@@ -37,13 +37,14 @@ def marks_in(corpus: Corpus, plan: Plan, values: list[tuple[int, int, str]]) -> 
     """The marks in each value, given as its part, its field and its text."""
     folded = [fold_with_spans(text) for _, _, text in values]
     places = np.array([(part, field) for part, field, _ in values], np.int64).reshape(-1, 2)
-    meanings, marks = plan.alternatives[["words", "weight"]].tolist(), [list[Mark]() for _ in values]
+    meanings = plan.alternatives.tolist()
+    marks: list[list[Mark]] = [[] for _ in values]
     for value, start, end, a in _find(
         corpus.lexicons, plan, pack([text for text, _ in folded]), places
     ).tolist():
         if (spans := folded[value][1]) is not None:
             start, end = spans[start][0], spans[end - 1][1]
-        marks[value].append(Mark(start, end, *meanings[a]))
+        marks[value].append(Mark(start, end, *meanings[a][:2]))
     return marks
 
 

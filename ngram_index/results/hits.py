@@ -102,9 +102,10 @@ class Hit:
         number = page.corpus.number(self._address)
         if page.complete is not None and bitsets.includes(page.complete, number):
             return []
-        query, lacking = page.expansion().query, page.expansion().required
-        for *_, marks in self._marked():
-            for mark in marks:
+        expansion = page.expansion()
+        query, lacking = expansion.query, expansion.required
+        for value in self._marked():
+            for mark in value.marks:
                 lacking &= ~mark.mask
         return [query.text[word.start : word.end] for n, word in enumerate(query.words) if lacking >> n & 1]
 

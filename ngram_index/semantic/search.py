@@ -28,7 +28,7 @@ LEAST_COVERED = 0.7
 """The share of the query's IDF that a product must have near words for."""
 MARGIN = 0.12
 """Where there are sofas, "couch" should not find the rest of the furniture."""
-WEIGHT = 1.0
+WEIGHT = 4.0
 
 
 class Meaning:
