@@ -60,7 +60,10 @@ def read_judgements(
 
 def _bytes(path: Path) -> bytes:
     with path.open("rb") as stream:
-        return b"".join(read_chunks(stream, None))
+        data = b"".join(read_chunks(stream, None))
+    if not data.strip():
+        raise JudgementsError("The file is empty.")
+    return data
 
 
 def _text(data: bytes, reading: Reading) -> str:

@@ -84,7 +84,7 @@ def test_the_encoding_can_be_named(read):
 @pytest.mark.parametrize(
     ("content", "topics", "message"),
     [
-        ("", None, "no header row"),
+        ("", None, "judged: The file is empty"),
         (QRELS, None, "--topics"),
         ("query,id,gain\n", None, "no judgements"),
         ("query,id,stars\nsofa,a,0\n", None, "Name the one that is 'gain'"),
