@@ -138,10 +138,8 @@ def _read_words(
     for word in range(len(quality)):
         quality[word] = 0.0
     entries = entries_of(part.text, product)
-    previous = in_order = seen = repeated = phrase_words = phrase_end = (
-        0  # Masks of query words, but the last.
-    )
-    title_words = other_numbers = 0
+    previous = in_order = seen = repeated = phrase_words = 0  # Masks of query words.
+    title_words = other_numbers = phrase_end = 0
     phrase_weight = covered = names_it = 0.0
     is_accessory = False
     for at in range(len(entries)):
@@ -170,8 +168,6 @@ def _read_words(
             continue
         in_order |= previous << 1 & here
         if field == MAIN_FIELD:
-            if title_words == 0 and here & words.required:
-                signals[Signal.STARTS_THE_TITLE.value] = 1.0
             title_words, covered = title_words + 1, covered + (min(weight / STRONG, 1.0) if here else 0.0)
             repeated, seen = repeated | seen & here & ~previous, seen | here
             other_numbers += not here and part.words.data[part.words.starts[word_of(entry)]] <= ord("9")
@@ -189,8 +185,6 @@ def _read_words(
     signals[Signal.NAMES_THE_PRODUCT.value] = names_it * per_word
     signals[Signal.NOT_AN_ACCESSORY.value] = per_word if names_it or not is_accessory else 0.0
     signals[Signal.WORD_ORDER.value] = _share(in_order, (1 << len(quality)) - 2)
-    signals[Signal.NUMBERS_WITH_UNITS.value] = _share(in_order >> 1, words.numbers)
-    signals[Signal.REPEATED_IN_TITLE.value] = _share(repeated, words.required)
     signals[Signal.TITLE_COVERED.value] = covered / max(title_words, 1)
     signals[Signal.NO_OTHER_NUMBERS.value] = 1 / (1 + other_numbers) if words.numbers else 0.0
 

@@ -11,14 +11,11 @@ class Signal(IntEnum):
     WORD_ORDER = 4
     SHORT_TITLE = 5
     TITLE_COVERED = 6
-    STARTS_THE_TITLE = 7
-    REPEATED_IN_TITLE = 8
-    NAMES_THE_PRODUCT = 9
-    NOT_AN_ACCESSORY = 10
-    NUMBERS = 11
-    NUMBERS_WITH_UNITS = 12
-    NO_OTHER_NUMBERS = 13
-    MODEL_NUMBERS = 14
+    NAMES_THE_PRODUCT = 7
+    NOT_AN_ACCESSORY = 8
+    NUMBERS = 9
+    NO_OTHER_NUMBERS = 10
+    MODEL_NUMBERS = 11
 
     @property
     def label(self) -> str:

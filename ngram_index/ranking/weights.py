@@ -10,12 +10,9 @@ WEIGHTS = {
     Signal.WORD_ORDER: 0.35,
     Signal.SHORT_TITLE: 1.6,
     Signal.TITLE_COVERED: 1.3,
-    Signal.STARTS_THE_TITLE: 0.05,
-    Signal.REPEATED_IN_TITLE: 0.15,
     Signal.NAMES_THE_PRODUCT: 0.3,
     Signal.NOT_AN_ACCESSORY: 0.6,
     Signal.NUMBERS: 0.45,
-    Signal.NUMBERS_WITH_UNITS: 0.1,
     Signal.NO_OTHER_NUMBERS: 0.3,
     Signal.MODEL_NUMBERS: 1.2,
 }
