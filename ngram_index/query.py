@@ -19,7 +19,7 @@ class Query(msgspec.Struct, frozen=True):
     """One search. `Index.search` takes the same fields as keywords.
 
     `filter` narrows the products that the text matched, so a facet's count is what choosing it gives.
-    `scope` narrows the catalogue before the text is matched, as if the other products did not exist.
+    `scope` narrows the catalogue before the text is matched. Spellings and rarity are still the whole index's.
     With `count=False` the search may stop early, and `total` is None.
     """
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ngram_index.analysis.tokens import words_of
 from ngram_index.browsing import sorting
 from ngram_index.browsing.facets import Counts
 from ngram_index.browsing.filtering import Selection, check_field, selected_by
@@ -237,7 +238,7 @@ class Search:
             self._typed, expansion, matched, stored_text, lambda word: finds(self._matcher, query, word)
         )
         text = ballot.corrected()
-        return None if text.lower() == query.text.lower() else text.strip()
+        return None if words_of(text) == words_of(query.text) else text.strip()
 
 
 def finds(matcher: Matcher, like: Query, text: str) -> bool:

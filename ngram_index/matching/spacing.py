@@ -69,7 +69,10 @@ def joins(words: list[str], unfinished: bool, language: Language) -> list[Altern
                     continue
             elif not joined.isdigit():
                 found.append(Alternative(its_mask, Weights.code_prefix, PREFIX + joined))
-            found.append(Alternative(its_mask, Weights.respaced, inflections(joined, language), joined))
+            term = inflections(joined, language)
+            if term == inflections(parts[0], language):  # In "drill s", the "s" is no plural of every drill.
+                term = EXACT + joined
+            found.append(Alternative(its_mask, Weights.respaced, term, joined))
     return found
 
 

@@ -85,7 +85,7 @@ def _phrases(expansion: Expansion, hit: Hit, language: Language) -> Iterator[tup
         if (
             last
             and last[0] is value
-            and last[1].start < mark.start
+            and last[1].start <= mark.start
             and " " not in value.text[last[1].end : mark.start]
         ):
             phrase += value.text[last[1].end : mark.end]

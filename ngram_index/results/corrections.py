@@ -113,5 +113,7 @@ def _apply(query: ParsedQuery, changes: list[Alternative]) -> str:
     text = query.text
     for mask, _, _, correction, *_ in sorted(chosen, reverse=True):
         first, last = query.words[(mask & -mask).bit_length() - 1], query.words[mask.bit_length() - 1]
-        text = text[: first.start] + correction + text[last.end :]
+        before, after = text[: first.start], text[last.end :]
+        # A number and its unit need no space between them, but a number and another word do.
+        text = before + " " * before[-1:].isdigit() + correction + " " * after[:1].isdigit() + after
     return text

@@ -120,3 +120,20 @@ def test_lookup(make_index):
     assert all(0 <= lookup.confidence <= 1 for lookup in found)
     with pytest.raises(InvalidQueryError, match="limit is 1,000"):
         index.lookup(["hose"] * 1001)
+
+
+@pytest.mark.parametrize(("word", "letter"), [("drill", "s"), ("hinge", "d")])
+def test_the_start_of_a_next_word_is_no_ending(make_index, word, letter):
+    index = make_index([f"{word} {letter}ome", f"{word} bit", f"{word}{letter}"])
+    assert sorted(ids(index.search(f"{word} {letter}", match="all"))) == ["0", "2"]
+    suggestions = {suggestion.text for suggestion in index.autocomplete(f"{word} {letter}").suggestions}
+    assert suggestions == {f"{word} {letter}ome", f"{word}{letter}"}
+
+
+def test_a_correction_does_not_run_into_its_neighbour(make_index):
+    index = make_index(["Yoga Mat, 6 mm Pro"])
+    assert index.search(index.search("6mmPro").did_you_mean, match="all").total == 1
+
+
+def test_a_correction_changes_more_than_punctuation(make_index):
+    assert make_index(["Men's Shirt", "Sunday Hat"]).search("Men'sSunday").did_you_mean is None
