@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from itertools import chain, repeat
 from operator import itemgetter
 from typing import Any, TypeAlias
 
@@ -85,14 +85,15 @@ class Schema:
 
     def _text_columns(self, products: list[Product]) -> list[tuple[int, list[str]]]:
         """Products that are rows of one flat table are read a column at a time, which is several times quicker."""
-        shapes, columns = set(map(tuple, products)), []
-        for name in shapes.pop() if len(shapes) == 1 else ():
-            values, field = list(map(itemgetter(name), products)), self._field[name]
+        columns: list[tuple[int, list[Any]]] = []
+        for name in products[0] if len(set(map(len, products))) == 1 else ():
+            values, field = list(map(dict.get, products, repeat(name))), self._field[name]
             if not set(map(type, values)) <= ({str, int, float, bool} if field is None else {str}):
                 return []
             if field is not None:
                 columns.append((field, values))
-        return sorted(columns, key=itemgetter(0))
+        # Values of one field keep each product's own order, which a column cannot know.
+        return sorted(columns, key=itemgetter(0)) if len(dict(columns)) == len(columns) else []
 
     def _variant_texts(self, variants: Iterable[Product]) -> Iterator[FieldText]:
         for n, variant in enumerate(variants):

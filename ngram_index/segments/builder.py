@@ -40,13 +40,13 @@ def build_segment(
     nothing = np.empty(0, np.uint32)
     text = Text(*map(frozen, (entries, entry_starts, title_lengths[order], nothing, nothing)))
 
-    # The grams take longest and divide best, so they keep both cores busy to the end.
-    with threads(2, len(ids) > BATCH) as jobs, threads(2, len(ids) > BATCH) as pool:
+    # The grams come last: they divide best between the cores, and can have the memory that the store gives back.
+    with threads(1, len(ids) > BATCH) as jobs, threads(2, len(ids) > BATCH) as pool:
+        store = jobs.submit(build_store, *reader.take_lines(), order)
         counts = gram_counts(text.title_lengths)
         grams = jobs.submit(
             invert, lambda low, high: title_grams(text, words, np.arange(low, high)), counts, pool.map
         )
-        store = jobs.submit(build_store, jsons, order)
         sorted_ids, id_places = sort(packed_ids)
         postings, posting_starts = invert_entries(text.entries, text.entry_starts, words.size)
         lexicon, columns = (

@@ -2,20 +2,21 @@
 
 import threading
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import zstandard
 
 from ngram_index.primitives.compiling import Array
-from ngram_index.primitives.sorted_arrays import starts_of
+from ngram_index.primitives.sorted_arrays import gather_runs, starts_of
 
 _BLOCK_BYTES = 1536
 _DICTIONARY_BYTES = 1 << 16
 _SAMPLE_BYTES = 1 << 20
 _LEAST_SAMPLES = 100
+_GATHERED_BLOCKS = 256
 
 
 class Store(NamedTuple):
@@ -25,27 +26,29 @@ class Store(NamedTuple):
     dictionary: Array  # Empty in a small segment, whose blocks are then not compressed.
 
 
-def build_store(products: Sequence[bytes], order: Array) -> Store:
-    """Store the products so that the n-th is `products[order[n]]`."""
-    starts = starts_of(np.fromiter(map(len, products), np.uint32, len(products))[order] + 1)
+def build_store(lines: Array, sizes: Array, order: Array) -> Store:
+    """Store lines of JSON, of these sizes, so that the n-th is line `order[n]`."""
+    line_starts, starts = starts_of(sizes), starts_of(sizes[order])
     firsts = np.flatnonzero(np.diff(starts[:-1] // _BLOCK_BYTES, prepend=-1)).astype(np.uint32)
-    spans = list(pairwise([*firsts.tolist(), len(products)]))
+    bounds = np.append(firsts, len(order))
 
-    def block(span: tuple[int, int]) -> bytes:
-        return b"\n".join([*map(products.__getitem__, order[span[0] : span[1]].tolist()), b""])
+    def blocks(low: int, high: int) -> list[bytes]:
+        own = bounds[low : high + 1]
+        gathered, gathered_starts = gather_runs(lines, line_starts, order[own[0] : own[-1]])
+        return [gathered.data[a:b].tobytes() for a, b in pairwise(gathered_starts[own - own[0]].tolist())]
 
-    dictionary, blocks = b"", map(block, spans)
-    if starts[-1] >= _SAMPLE_BYTES and len(spans) >= _LEAST_SAMPLES:
-        samples = spans[:: min(int(starts[-1]) // _SAMPLE_BYTES, len(spans) // _LEAST_SAMPLES)]
-        trained = zstandard.train_dictionary(
-            _DICTIONARY_BYTES, [block(s)[:8192] for s in samples], k=200, d=8, level=1
-        )
-        compressor = zstandard.ZstdCompressor(level=1, dict_data=trained, write_dict_id=False)
-        dictionary, blocks = trained.as_bytes(), map(compressor.compress, blocks)
+    dictionary, compress = b"", None
+    if len(lines) >= _SAMPLE_BYTES and len(firsts) >= _LEAST_SAMPLES:
+        step = min(len(lines) // _SAMPLE_BYTES, len(firsts) // _LEAST_SAMPLES)
+        samples: list[Any] = [blocks(n, n + 1)[0][:8192] for n in range(0, len(firsts), step)]
+        trained = zstandard.train_dictionary(_DICTIONARY_BYTES, samples, k=200, d=8, level=1)
+        dictionary = trained.as_bytes()
+        compress = zstandard.ZstdCompressor(level=1, dict_data=trained, write_dict_id=False).compress
     data, ends = bytearray(), [0]
-    for packed in blocks:
-        data += packed
-        ends.append(len(data))
+    for low in range(0, len(firsts), _GATHERED_BLOCKS):
+        for block in blocks(low, low + _GATHERED_BLOCKS):
+            data += compress(block) if compress else block
+            ends.append(len(data))
     return Store(
         np.frombuffer(data, np.uint8), np.array(ends, np.uint32), firsts, np.frombuffer(dictionary, np.uint8)
     )
