@@ -23,6 +23,7 @@ from loadtests.traffic import make_queries, read_queries, sample_products
 PARTS = ("startup", "memory", "http", "updates")
 INDEX = "/indexes/products"
 SEARCHERS = 2
+BASELINE_SECONDS = 45
 
 WRK_SCRIPT = """
 local paths, n = {}, 0
@@ -90,7 +91,7 @@ def measure_updates(server, paths, products, seconds, search_rate, update_rate):
         return [took for job in jobs for took in job.result()]
 
     with ProcessPoolExecutor(SEARCHERS + 1) as pool:
-        quiet = searching(pool, seconds)
+        quiet = searching(pool, min(seconds, BASELINE_SECONDS))
         _report(f"searches at {search_rate}/s, no updates", quiet)
         _report("single updates, no searches", _send_at_rate(server.port, updates, 200, update_rate))
         started = time.monotonic()
@@ -107,6 +108,8 @@ def _send_at_rate(port, requests, count, rate):
     times, started = [], time.perf_counter()
     with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=60)) as connection:
         for n in range(count):
+            if rate and time.perf_counter() > started + count / rate + 1:
+                break  # It has fallen behind, which the number of requests will show.
             if rate:
                 time.sleep(max(0, started + (n + random.random()) / rate - time.perf_counter()))
             method, path, body = requests[n % len(requests)]
@@ -139,7 +142,9 @@ def _report(label, times):
 @click.option("--queries", type=click.Path(exists=True), help="One a line, or a TSV's `query` column.")
 @click.option("--only", multiple=True, type=click.Choice(PARTS), help="A part to run. The default is all.")
 @click.option("--data", type=Path, help="Keep the imported catalogue here, and reuse it if it is there.")
-@click.option("--seconds", type=click.IntRange(1, 3600), default=300, show_default=True, help="Of each load.")
+@click.option(
+    "--seconds", type=click.IntRange(1, 3600), default=300, show_default=True, help="Of the updates."
+)
 @click.option("--search-rate", default=200, show_default=True)
 @click.option("--update-rate", default=50, show_default=True)
 def main(catalogue, queries, only, data, seconds, search_rate, update_rate):
