@@ -4,16 +4,20 @@ import tempfile
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from numba.core import event
 
 from ngram_index.index import Index
-from ngram_index.primitives.strings import pack, sort
+from ngram_index.primitives.sorted_arrays import EMPTY_TALLY, MAX_LATEST, tally_with
+from ngram_index.primitives.strings import FEW, has_repeats, pack, sort
 
 _PRODUCTS: list[dict[str, Any]] = [
     {"id": n, "title": f"Cordless Drill Kit DX-{1000 + n}", "brand": "Acme", "price": n, "in_stock": n > 0}
     for n in range(40)
 ]
-_RECENT = [{"id": "0", "title": "Lunchbox", "variants": [{"color": "red", "price": 1}, {"color": "blue"}]}]
+_RECENT = [
+    {"id": "0", "title": "Lunchbox Café", "variants": [{"color": "red", "price": 1}, {"color": "blue"}]}
+]
 _SETTINGS = {
     "synonyms": [{"words": ["drill", "driver"]}],
     "signals": {"price": 0.1},
@@ -39,10 +43,16 @@ def compile_kernels(announce: Callable[[], None] | None = None) -> None:
     ):
         index.upsert(_PRODUCTS)
         index.upsert(_RECENT)
-        sort(pack([str(n) for n in range(5000)]))  # Many strings take another way than a few.
+        _take_the_ways_of_many()
         _ask_everything(index)
         index.configure(_SETTINGS)
         _ask_everything(index)
+
+
+def _take_the_ways_of_many() -> None:
+    """Some kernels serve only catalogues too large to build at each start."""
+    has_repeats(sort(pack([str(n) for n in range(FEW + 1)]))[0])
+    tally_with(EMPTY_TALLY, np.zeros(MAX_LATEST + 1, np.uint32))
 
 
 def _ask_everything(index: Index) -> None:

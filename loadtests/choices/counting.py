@@ -5,15 +5,14 @@ from collections import Counter
 import numpy as np
 
 from loadtests.choices.measuring import check, print_table, timed
-from loadtests.choices.rivals.hashing import HashedRuns
-from ngram_index.primitives.sorted_arrays import gather_runs, starts_of
-from ngram_index.segments.gram_lists import BATCH, _runs, _sorted_by_gram
+from loadtests.choices.rivals.radix_sort import sorted_runs_of
+from ngram_index.segments.gram_lists import BATCH, runs_of
 from ngram_index.segments.text import title_grams
 
 
-def sorted_runs(occurrences):
+def grouped(method, occurrences):
     texts = np.empty(len(occurrences), np.uint16)
-    return *_runs(_sorted_by_gram(occurrences), texts), texts
+    return *method(occurrences, texts), texts
 
 
 def batches(workload):
@@ -22,24 +21,16 @@ def batches(workload):
         yield title_grams(text, words, np.arange(low, min(low + BATCH, size)))
 
 
-def same_runs(first, second):
-    def by_gram(grams, sizes, texts):
-        order = grams.argsort()
-        return grams[order], *gather_runs(texts, starts_of(sizes), order)
-
-    return all(map(np.array_equal, by_gram(*first), by_gram(*second)))
-
-
 def report(workload):
-    methods, seconds = {"radix sort (the engine)": sorted_runs, "hash table": HashedRuns()}, Counter()
+    methods, seconds = {"radix sort": sorted_runs_of, "hash table (the engine)": runs_of}, Counter()
     for method in methods.values():
-        method(next(batches(workload)))  # Compiles it.
+        grouped(method, next(batches(workload)))  # Compiles it.
     for occurrences in batches(workload):
         runs = {}
         for name, method in methods.items():
-            runs[name], taken = timed(method, occurrences.copy())  # The sort writes over its input.
+            runs[name], taken = timed(grouped, method, occurrences.copy())  # The sort writes over its input.
             seconds[name] += taken
-        check(same_runs(*runs.values()), "Sorting and hashing gave different lists.")
+        check(all(map(np.array_equal, *runs.values())), "Sorting and hashing gave different lists.")
     print_table(
         "Counting grams",
         ["Method", "Seconds", "Titles a second"],

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 import regex
-from ftfy import fix_encoding
-from ftfy.chardata import UTF8_DETECTOR_RE
+
+from ngram_index.analysis.mojibake import repairs_of
 
 # What Unicode's own decomposition leaves alone, or turns into letters that nobody types (™ into "tm").
 _REPLACEMENTS = str.maketrans(
@@ -90,8 +90,7 @@ def _in_place(size: int) -> Spans:
 
 def _repaired_pieces(text: str) -> Iterator[tuple[str, int, int]]:
     repairs = [(*m.span(), html.unescape(html.unescape(m[0]))) for m in _ENTITY.finditer(text)]
-    if UTF8_DETECTOR_RE.search(text) and fix_encoding(text) != text:
-        repairs += [(*m.span(), _undo_mojibake(m[0])) for m in UTF8_DETECTOR_RE.finditer(text)]
+    repairs += repairs_of(text)
     at = 0
     for start, end, repaired in [*sorted(repairs), (len(text), len(text), "")]:
         for grapheme in _GRAPHEME.finditer(text, at, start):
@@ -99,16 +98,6 @@ def _repaired_pieces(text: str) -> Iterator[tuple[str, int, int]]:
         for piece in _GRAPHEME.findall(repaired):
             yield piece, start, end
         at = end
-
-
-def _undo_mojibake(damaged: str) -> str:
-    """ftfy judged the whole word damaged, but would not be sure of these few characters alone."""
-    if (repaired := fix_encoding(damaged)) != damaged:
-        return repaired
-    try:
-        return damaged.encode("sloppy-windows-1252").decode()
-    except UnicodeError:
-        return damaged
 
 
 @lru_cache(maxsize=1 << 14)

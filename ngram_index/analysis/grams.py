@@ -30,8 +30,12 @@ def gram_count(characters: int) -> int:
     return max(characters - 2, 0) + max(characters - 3, 0)
 
 
+@kernel
 def gram_counts(lengths: Array) -> Array:
-    return np.maximum(lengths, 2) - 2 + np.maximum(lengths, 3) - 3  # type: ignore[no-any-return]
+    counts = np.empty(len(lengths), np.uint32)
+    for n in range(len(lengths)):
+        counts[n] = gram_count(lengths[n] + 0)
+    return counts
 
 
 @subroutine

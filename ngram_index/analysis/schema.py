@@ -1,7 +1,8 @@
 """Which of a product's values are searched, which go into columns, and which stay private."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from array import array
+from collections.abc import Iterable, Iterator
 from itertools import chain, repeat
 from operator import itemgetter
 from typing import Any, TypeAlias
@@ -69,19 +70,16 @@ class Schema:
             texts.sort(key=itemgetter(0))
         return texts
 
-    def all_texts(self, products: list[Product]) -> tuple[list[str], list[int], Sequence[int]]:
-        """What `texts` gives for each product, end to end: the values, their fields, and each product's first."""
+    def all_texts(self, products: list[Product]) -> "tuple[list[str], bytes, array[int]]":
+        """What `texts` gives for each product, end to end: the values, their fields, and how many each has."""
         if columns := self._text_columns(products):
-            fields, values = zip(*columns, strict=True)
-            starts = range(0, len(products) * len(fields) + 1, len(fields))
-            return list(chain.from_iterable(zip(*values, strict=True))), list(fields) * len(products), starts
-        texts, all_fields, ends = [], [], [0]
-        for product in products:
-            for field, _, text in self.texts(product):
-                all_fields.append(field)
-                texts.append(text)
-            ends.append(len(texts))
-        return texts, all_fields, ends
+            values = [""] * (len(columns) * len(products))
+            for n, (_, column) in enumerate(columns):
+                values[n :: len(columns)] = column
+            return values, bytes(dict(columns)) * len(products), array("I", [len(columns)]) * len(products)
+        texts = list(map(self.texts, products))
+        found = list(chain.from_iterable(texts))
+        return list(map(itemgetter(2), found)), bytes(map(itemgetter(0), found)), array("I", map(len, texts))
 
     def _text_columns(self, products: list[Product]) -> list[tuple[int, list[str]]]:
         """Products that are rows of one flat table are read a column at a time, which is several times quicker."""

@@ -13,6 +13,7 @@ from ngram_index.primitives import bitsets
 from ngram_index.primitives.bitsets import ONE, add
 from ngram_index.primitives.compiling import Array, frozen, kernel
 from ngram_index.primitives.instructions import lowest_one
+from ngram_index.primitives.strings import pack
 from ngram_index.segments.columns import (
     HIERARCHY,
     LEVEL_SEPARATOR,
@@ -114,7 +115,7 @@ def _rows(segment: Segment, tree: Filter) -> Array:
 def _row_lists(segment: Segment, condition: Equals | Between) -> Iterator[Array]:
     columns, field = segment.data.columns, condition.field
     if field == "id" and isinstance(condition, Equals):
-        if (product := segment.find([condition.value]).item()) >= 0:
+        if (product := segment.find(pack([condition.value])).item()) >= 0:
             rows = (
                 columns.row_starts[product : product + 2]
                 if len(columns.row_starts)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ngram_index.primitives.compiling import Array, inline, kernel, subroutine
+from ngram_index.primitives.compiling import Array, inline, kernel
+from ngram_index.primitives.instructions import prefetch
 from ngram_index.primitives.strings import compare, hash_of
 
 
@@ -54,11 +55,18 @@ def with_room(table: Interner, strings: int, data_bytes: int) -> Interner:
     return larger
 
 
-@subroutine
-def intern(table: Interner, text: Array) -> int:
+@inline
+def tag_of(table: Interner, text: Array) -> int:
+    """What `intern` knows a string by. Its slot is fetched meanwhile, so ask for several tags first."""
+    tag = hash_of(text) * 0x2545F4914F6CDD1D >> 32
+    prefetch(table.slots, tag & (len(table.slots) - 1))
+    return tag
+
+
+@inline
+def intern(table: Interner, text: Array, tag: int) -> int:
     """The number of a string. There must be room to add it."""
     slots, data, starts, _, size = table
-    tag = hash_of(text) * 0x2545F4914F6CDD1D >> 32
     slot = tag & (len(slots) - 1)
     while slots[slot]:
         number = (slots[slot] & 0xFFFFFFFF) - 1

@@ -74,19 +74,28 @@ def gather_runs(values: Array, starts: Array, order: Array) -> tuple[Array, Arra
 
 
 class Tally(NamedTuple):
-    """How often each of some keys occurs. `keys` is sorted."""
+    """How often each of some keys occurs."""
 
-    keys: Array
+    keys: Array  # Sorted and distinct.
     counts: Array
+    latest: (
+        Array  # Sorted, and each counts once more. They wait here, so that a few do not move all the rest.
+    )
 
 
-EMPTY_TALLY = Tally(frozen(np.empty(0, np.uint32)), frozen(np.empty(0, np.uint32)))
+_NO_KEYS = frozen(np.empty(0, np.uint32))
+EMPTY_TALLY = Tally(_NO_KEYS, _NO_KEYS, _NO_KEYS)
+MAX_LATEST = 2048
 
 
 def tally_with(tally: Tally, keys: Array) -> Tally:
     """A new tally that counts `keys` as well."""
-    merged_keys, counts = _merge(tally, np.sort(keys))
-    return Tally(frozen(merged_keys), frozen(counts))
+    latest = np.concatenate([tally.latest, keys])
+    latest.sort()
+    if len(latest) <= MAX_LATEST:
+        return Tally(tally.keys, tally.counts, frozen(latest))
+    merged_keys, counts = _merge(tally, latest)
+    return Tally(frozen(merged_keys), frozen(counts), _NO_KEYS)
 
 
 @kernel
@@ -111,7 +120,8 @@ def _merge(tally: Tally, new: Array) -> tuple[Array, Array]:
 @subroutine
 def tally_between(tally: Tally, low: int, high: int) -> int:
     """The summed counts of the keys from `low` up to, but not including, `high`."""
-    total = 0
+    first = lower_bound(tally.latest, low, 0, len(tally.latest))
+    total = gallop(tally.latest, high, first, len(tally.latest)) - first
     at = lower_bound(tally.keys, low, 0, len(tally.keys))
     while at < len(tally.keys) and tally.keys[at] < high:
         total += tally.counts[at]

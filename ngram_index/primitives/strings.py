@@ -1,5 +1,6 @@
 """Tables of strings that kernels can search: UTF-8 bytes end to end, which sort as their text does."""
 
+from array import array
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,7 +10,8 @@ from ngram_index.primitives.compiling import Array, frozen, inline, kernel, subr
 from ngram_index.primitives.sorted_arrays import gather_runs, starts_of
 
 SPACE = ord(" ")
-_FEW = 1000
+FEW = 1000
+"""Up to so many strings are sorted by insertion."""
 
 
 class Strings(NamedTuple):
@@ -37,14 +39,53 @@ def utf8(text: str) -> Array:
 
 
 def pack(texts: Sequence[str]) -> Strings:
+    data, sizes = _joined(texts)
+    return Strings(np.frombuffer(data, np.uint8), frozen(starts_of(sizes)))
+
+
+def _joined(texts: Sequence[str]) -> tuple[bytes, Array]:
     joined = "".join(texts)
     sizes = map(len, texts) if joined.isascii() else (len(t.encode(errors="surrogatepass")) for t in texts)
-    return Strings(utf8(joined), frozen(starts_of(np.fromiter(sizes, np.uint32, len(texts)))))
+    return joined.encode(errors="surrogatepass"), np.fromiter(sizes, np.uint32, len(texts))
+
+
+class Packer:
+    """Packs strings a batch at a time."""
+
+    def __init__(self) -> None:
+        self._data, self._sizes = bytearray(), array("I")
+
+    @property
+    def byte_count(self) -> int:
+        return len(self._data)
+
+    def add(self, texts: Sequence[str]) -> None:
+        self.add_joined(*_joined(texts))
+
+    def add_joined(self, data: bytes, sizes: Array) -> None:
+        self._data += data
+        self._sizes.frombytes(sizes.tobytes())
+
+    def strings(self) -> Strings:
+        """A view: nothing can be added while it lives."""
+        return Strings(frozen(np.asarray(self._data)), frozen(starts_of(np.asarray(self._sizes))))
+
+    def take(self) -> Strings:
+        """Leaves it empty."""
+        taken, self._data, self._sizes = self.strings(), bytearray(), array("I")
+        return taken
+
+
+def has_repeats(table: Strings) -> bool:
+    """By their hashes, so once in billions of times it is wrong to say yes."""
+    hashes = hash_all(table)
+    hashes.sort()
+    return bool((hashes[1:] == hashes[:-1]).any())
 
 
 def sort(table: Strings) -> tuple[Strings, Array]:
     """The same strings in order, and the new place of each."""
-    order = _sorted_order(table) if table.size > _FEW else _order_by_insertion(table)
+    order = _sorted_order(table) if table.size > FEW else _order_by_insertion(table)
     places = np.empty(len(order), np.uint32)
     places[order] = np.arange(len(order), dtype=np.uint32)
     data, starts = gather_runs(table.data, table.starts, order)
@@ -181,6 +222,14 @@ def hash_of(data: Array) -> int:
     for byte in data:
         value = (value ^ byte) * 0x100000001B3
     return value
+
+
+@kernel
+def hash_all(table: Strings) -> Array:
+    hashes = np.empty(len(table.starts) - 1, np.int64)
+    for n in range(len(hashes)):
+        hashes[n] = hash_of(string(table, n))
+    return hashes
 
 
 @inline

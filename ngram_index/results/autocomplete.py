@@ -7,10 +7,9 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ftfy import fix_encoding
-
 from ngram_index.analysis.folding import is_unspaced
 from ngram_index.analysis.languages import Language
+from ngram_index.analysis.mojibake import repaired
 from ngram_index.analysis.scanner import ALIAS
 from ngram_index.analysis.schema import MAIN_FIELD
 from ngram_index.analysis.tokens import tokenize, words_of
@@ -92,7 +91,7 @@ def _phrases(expansion: Expansion, hit: Hit, language: Language) -> Iterator[tup
         else:
             phrase += " " + value.text[mark.start : mark.end]
         last, fit, n = (value, mark), fit * mark.weight, mark.mask.bit_length()
-    phrase = " ".join(fix_encoding(html.unescape(phrase)).lower().split())
+    phrase = " ".join(repaired(html.unescape(phrase)).lower().split())
     if last is None:
         return
     (value, mark), ending = last, phrase.rpartition(" ")[2]

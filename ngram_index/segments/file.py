@@ -21,11 +21,14 @@ import xxhash
 
 from ngram_index.errors import DamagedIndexError, NewerFormatError
 from ngram_index.primitives.compiling import Array, frozen
+from ngram_index.primitives.threads import threads
 
 FORMAT = 1
 
 _MAGIC = b"GRAMCART"
 _HEADER = struct.Struct("<8sIIQ")
+_FLUSHED_BYTES = 4 << 20
+"""An array larger than this goes to the disk while the next are written."""
 _Directory = dict[str, tuple[str, int, int, int]]
 
 Tree = TypeVar("Tree")
@@ -57,11 +60,16 @@ def write(path: Path, tree: Any) -> None:
     listing = msgspec.json.encode(directory)
     header = _HEADER.pack(_MAGIC, FORMAT, len(listing), xxhash.xxh3_64_intdigest(listing)) + listing
     try:
-        with path.open("xb") as file:
+        with path.open("xb") as file, threads(1, end > _FLUSHED_BYTES) as flusher:
+            flushes = []
             for part in (memoryview(header), *(array.data for array in arrays.values())):
                 file.write(part)
                 file.write(bytes(-part.nbytes % 64))
+                if part.nbytes > _FLUSHED_BYTES:
+                    flushes.append(flusher.submit(os.fsync, file.fileno()))
             file.flush()
+            for flush in flushes:
+                flush.result()  # The system reports a failed write only once.
             os.fsync(file.fileno())
         sync(path.parent)
     except BaseException:

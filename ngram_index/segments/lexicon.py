@@ -16,7 +16,7 @@ from ngram_index.primitives.strings import (
     compare,
     decode_into,
     first_between,
-    hash_of,
+    hash_all,
     leading_bytes,
     next_character,
     pack,
@@ -81,7 +81,7 @@ def _stem_table(words: Strings, chosen: Array, language: Language) -> tuple[Arra
     texts = [data[start:end].decode() for start, end in spans]
     stems = language.stems(texts)
     changed = [n for n, (text, stem) in enumerate(zip(texts, stems, strict=True)) if text != stem]
-    hashes = _hash_all(pack([stems[n] for n in changed]))
+    hashes = hash_all(pack([stems[n] for n in changed]))
     order = hashes.argsort()
     return hashes[order], chosen[changed][order].astype(np.uint32)
 
@@ -125,14 +125,6 @@ def signature(word: Array) -> Bits:
         twice |= once & flag
         once |= flag
     return np.uint64(twice << 32 | once)
-
-
-@kernel
-def _hash_all(stems: Strings) -> Array:
-    hashes = np.empty(len(stems.starts) - 1, np.int64)
-    for n in range(len(hashes)):
-        hashes[n] = hash_of(string(stems, n))
-    return hashes
 
 
 @kernel

@@ -4,7 +4,7 @@ Products are numbered by the length of their titles. Short titles score highest,
 scan can skip most of the rest.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from ngram_index.primitives.compiling import Array
 from ngram_index.primitives.memo import Memo
-from ngram_index.primitives.strings import Strings
+from ngram_index.primitives.strings import Strings, find_all
 from ngram_index.segments.columns import Columns, field_key, label
 from ngram_index.segments.gram_lists import GramLists
 from ngram_index.segments.lexicon import Lexicon
@@ -68,9 +68,9 @@ class Segment:
     def id_at(self, rank: int) -> str:
         return str(self._id_bytes[self._id_starts[rank] : self._id_starts[rank + 1]], "utf-8")
 
-    def find(self, ids: Sequence[str]) -> Array:
+    def find(self, ids: Strings) -> Array:
         """The product number of each id, or -1."""
-        places = self.data.ids.find(ids)
+        places = find_all(self.data.ids, ids)
         found = places >= 0
         places[found] = self.data.products_by_id[places[found]]
         return places

@@ -11,6 +11,7 @@ import zstandard
 
 from ngram_index.primitives.compiling import Array
 from ngram_index.primitives.sorted_arrays import gather_runs, starts_of
+from ngram_index.primitives.strings import Strings
 
 _BLOCK_BYTES = 1536
 _DICTIONARY_BYTES = 1 << 16
@@ -26,20 +27,20 @@ class Store(NamedTuple):
     dictionary: Array  # Empty in a small segment, whose blocks are then not compressed.
 
 
-def build_store(lines: Array, sizes: Array, order: Array) -> Store:
-    """Store lines of JSON, of these sizes, so that the n-th is line `order[n]`."""
-    line_starts, starts = starts_of(sizes), starts_of(sizes[order])
+def build_store(lines: Strings, order: Array) -> Store:
+    """Store lines of JSON, each with its end, so that the n-th is line `order[n]`."""
+    starts = starts_of(np.diff(lines.starts)[order])
     firsts = np.flatnonzero(np.diff(starts[:-1] // _BLOCK_BYTES, prepend=-1)).astype(np.uint32)
     bounds = np.append(firsts, len(order))
 
     def blocks(low: int, high: int) -> list[bytes]:
         own = bounds[low : high + 1]
-        gathered, gathered_starts = gather_runs(lines, line_starts, order[own[0] : own[-1]])
+        gathered, gathered_starts = gather_runs(lines.data, lines.starts, order[own[0] : own[-1]])
         return [gathered.data[a:b].tobytes() for a, b in pairwise(gathered_starts[own - own[0]].tolist())]
 
     dictionary, compress = b"", None
-    if len(lines) >= _SAMPLE_BYTES and len(firsts) >= _LEAST_SAMPLES:
-        step = min(len(lines) // _SAMPLE_BYTES, len(firsts) // _LEAST_SAMPLES)
+    if len(lines.data) >= _SAMPLE_BYTES and len(firsts) >= _LEAST_SAMPLES:
+        step = min(len(lines.data) // _SAMPLE_BYTES, len(firsts) // _LEAST_SAMPLES)
         samples: list[Any] = [blocks(n, n + 1)[0][:8192] for n in range(0, len(firsts), step)]
         trained = zstandard.train_dictionary(_DICTIONARY_BYTES, samples, k=200, d=8, level=1)
         dictionary = trained.as_bytes()

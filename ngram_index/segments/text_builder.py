@@ -19,7 +19,7 @@ from ngram_index.analysis.scanner import (
 from ngram_index.analysis.schema import MAIN_FIELD
 from ngram_index.errors import InvalidProductError
 from ngram_index.primitives.compiling import Array, frozen, kernel, subroutine
-from ngram_index.primitives.interning import Interner, has_room, intern, new_interner, with_room
+from ngram_index.primitives.interning import Interner, has_room, intern, new_interner, tag_of, with_room
 from ngram_index.primitives.sorted_arrays import starts_of
 from ngram_index.primitives.strings import Strings, character_count, find, sort, string
 from ngram_index.segments.text import (
@@ -50,10 +50,10 @@ class TextBuilder:
         self._words = new_interner()
         self._batches: list[tuple[Array, Array, Array]] = []
 
-    def add(self, values: Strings, fields: Array, value_starts: Array) -> None:
+    def add(self, values: Strings, fields: Array, value_counts: Array) -> None:
         language = self._language
         self._words, batch = _scan_all(
-            values, fields, value_starts, self._words, language.link_table, language.filler_table
+            values, fields, value_counts, self._words, language.link_table, language.filler_table
         )
         self._batches.append(batch)
 
@@ -69,20 +69,25 @@ class TextBuilder:
 
 @kernel
 def _scan_all(
-    values: Strings, fields: Array, value_starts: Array, words: Interner, links: Strings, fillers: Strings
+    values: Strings, fields: Array, value_counts: Array, words: Interner, links: Strings, fillers: Strings
 ) -> tuple[Interner, tuple[Array, Array, Array]]:
-    products, longest = len(value_starts) - 1, 0
+    products, longest = len(value_counts), 0
     for value in range(len(fields)):
         longest = max(longest, len(string(values, value)))
     tokens, entries = room_for_tokens(longest), np.empty(2 * len(values.data), np.uint32)
     counts, title_lengths, size = np.zeros(products, np.uint32), np.ones(products, np.uint16), 0
+    tags, end = np.empty(len(tokens.rows), np.int64), 0
     for product in range(products):
-        title_is_full = False
-        for value in range(value_starts[product], value_starts[product + 1]):
+        title_is_full, first, end = False, end, end + value_counts[product]
+        for value in range(first, end):
             last = scan(string(values, value), tokens)
             if not has_room(words, last, tokens.rows[last, SPELT] + 0):
                 words = with_room(words, last, tokens.rows[last, SPELT] + 0)
-            written = _write_value(tokens, last, fields[value] + 0, words, links, fillers, entries[size:])
+            for n in range(1, last + 1):
+                tags[n] = tag_of(words, spelling(tokens, n))
+            written = _write_value(
+                tokens, tags[: last + 1], fields[value] + 0, words, links, fillers, entries[size:]
+            )
             size, counts[product] = size + written, counts[product] + written
             for n in range(1, last + 1 if fields[value] == MAIN_FIELD else 0):
                 if tokens.rows[n, KIND] == WORD and not title_is_full:
@@ -94,16 +99,16 @@ def _scan_all(
 
 @subroutine
 def _write_value(
-    tokens: Tokens, last: int, field: int, words: Interner, links: Strings, fillers: Strings, entries: Array
+    tokens: Tokens, tags: Array, field: int, words: Interner, links: Strings, fillers: Strings, entries: Array
 ) -> int:
     """Write one value's entries. Its head noun is the last noun before the first link or pause after one."""
     size, head, head_is_settled, role, previous = 0, -1, False, PLAIN, _OTHER
-    for n in range(1, last + 1):
+    for n in range(1, len(tags)):
         if tokens.rows[n, KIND] == PAUSE:
             head_is_settled = head >= 0
             continue
         known = words.size[0]
-        word = intern(words, spelling(tokens, n))
+        word = intern(words, spelling(tokens, n), tags[n])
         if word == known:
             words.notes[word] = _class_of(spelling(tokens, n), links, fillers)
         if tokens.rows[n, KIND] == WORD:

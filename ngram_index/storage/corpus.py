@@ -14,7 +14,7 @@ from ngram_index.primitives import bitsets
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK, RANK_SHIFT
 from ngram_index.primitives.compiling import Array, kernel, kernel_list
 from ngram_index.primitives.sorted_arrays import Tally
-from ngram_index.primitives.strings import Strings
+from ngram_index.primitives.strings import Strings, pack
 from ngram_index.segments.gram_lists import GramLists
 from ngram_index.segments.lexicon import Lexicon
 from ngram_index.segments.text import Text
@@ -108,7 +108,7 @@ class Corpus:
     def addresses(self, ids: Sequence[str]) -> list[int | None]:
         places: list[int | None] = [None] * len(ids)
         for n, part in enumerate(self.parts):
-            for i, product in enumerate(part.find(ids).tolist()):
+            for i, product in enumerate(part.find(pack(ids)).tolist()):
                 if product >= 0:
                     places[i] = (
                         n << PART_SHIFT | part.segment.data.id_ranks.item(product) << RANK_SHIFT | product
@@ -118,7 +118,7 @@ class Corpus:
     def with_ids(self, ids: Sequence[str]) -> Array:
         bits = np.zeros_like(self.live)
         for part, share in self.split(bits):
-            products = part.find(ids)
+            products = part.find(pack(ids))
             bitsets.add_all(share, products[products >= 0])
         return bits
 

@@ -1,15 +1,15 @@
 """Create, copy, check and repair an index folder."""
 
 import time
+from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
 import msgspec
-import numpy as np
 
 from ngram_index.errors import DamagedIndexError, IndexExistsError
 from ngram_index.segments import file
-from ngram_index.segments.segment import Originals
+from ngram_index.segments.segment import Originals, Record
 from ngram_index.segments.store import StoreReader
 from ngram_index.settings import Settings
 from ngram_index.storage.locks import MERGER, WRITER, locked
@@ -24,7 +24,14 @@ from ngram_index.storage.manifest import (
     storage_errors,
 )
 from ngram_index.storage.part import Part
-from ngram_index.storage.snapshot import Snapshot, decode_schema, open_part, verify_again, write_part
+from ngram_index.storage.snapshot import (
+    Snapshot,
+    decode_schema,
+    open_part,
+    read_records,
+    verify_again,
+    write_part,
+)
 from ngram_index.storage.transaction import remove_files
 
 
@@ -90,13 +97,16 @@ def repair(folder: Path) -> None:
         with storage_errors(folder):
             intact = [file.read(folder / entry.name, Originals, "originals.") for entry in commit.segments]
         for entry, originals in zip(commit.segments, intact, strict=True):
-            gone = set(deletions[entry.name].tolist())
-            jsons = [json for n, json in enumerate(StoreReader(originals.store)) if n not in gone]
-            ids = [msgspec.json.decode(json)["id"] for json in jsons]
-            serials = np.delete(originals.serials, deletions[entry.name])
-            entries.append(write_part(folder, ids, serials, jsons, schema).entry)
+            records = _live_records(originals, set(deletions[entry.name].tolist()))
+            entries.append(write_part(folder, *read_records(records, schema)).entry)
         old = [entry.name for entry in commit.segments]
         rebuilt = msgspec.structs.replace(commit, version=commit.version + 1, segments=entries)
         manifest.write(Changes(rebuilt, None, {}), old)
         for name in old:
             (folder / name).unlink(missing_ok=True)
+
+
+def _live_records(originals: Originals, gone: set[int]) -> Iterator[Record]:
+    for product, json in enumerate(StoreReader(originals.store)):
+        if product not in gone:
+            yield Record(msgspec.json.decode(json)["id"], originals.serials.item(product), json)

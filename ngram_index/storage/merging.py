@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import chain
 
 from ngram_index.errors import IndexBusyError
 from ngram_index.primitives import bitsets
+from ngram_index.primitives.strings import pack
 from ngram_index.segments.builder import MAX_SEGMENT_BYTES
 from ngram_index.segments.text import MAX_PRODUCTS
 from ngram_index.storage.locks import MERGER, WRITER, locked
 from ngram_index.storage.manifest import Manifest
 from ngram_index.storage.part import Part
-from ngram_index.storage.snapshot import Snapshot, columns_of, verify_again, write_part
+from ngram_index.storage.snapshot import Snapshot, read_records, verify_again, write_part
 from ngram_index.storage.transaction import publish, remove_files
 
 GROWTH = 8
@@ -40,9 +42,8 @@ def merge_all(manifest: Manifest, latest: Callable[[], Snapshot]) -> bool:
         _sweep(manifest, latest)
         while sources := choose((snapshot := latest()).parts):
             verify_again(folder, sources)
-            records = [record for part in sources for record in part.records()]
-            result = write_part(folder, *columns_of(records), snapshot.schema)
-            del records
+            records = chain.from_iterable(part.records() for part in sources)
+            result = write_part(folder, *read_records(records, snapshot.schema))
             with locked(folder, WRITER):
                 merged |= _swap(manifest, latest(), sources, result)
     return merged
@@ -56,7 +57,8 @@ def _swap(manifest: Manifest, base: Snapshot, sources: list[Part], result: Part)
     for source in sources:
         now = others.pop(source.entry.name, None)
         gone = bitsets.members(source.live) if now is None else now.deleted_since(source)
-        result = result.without(result.find([source.segment.id_of(product) for product in gone.tolist()]))
+        ids = pack([source.segment.id_of(product) for product in gone.tolist()])
+        result = result.without(result.find(ids))
     publish(manifest, base, Snapshot(base.commit, base.schema, [*others.values(), result]))
     return True
 

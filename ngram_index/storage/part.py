@@ -1,6 +1,6 @@
 """A segment less the products that have been deleted from it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 from ngram_index.primitives import bitsets
 from ngram_index.primitives.compiling import Array
 from ngram_index.primitives.sorted_arrays import EMPTY_TALLY, Tally, tally_with
+from ngram_index.primitives.strings import Strings
 from ngram_index.segments.gram_lists import BATCH
 from ngram_index.segments.segment import Record, Segment
 from ngram_index.segments.text import entry_words, title_grams
@@ -46,7 +47,7 @@ class Part:
         part._counted = counted, np.concatenate([uncounted, products])
         return part
 
-    def find(self, ids: Sequence[str]) -> Array:
+    def find(self, ids: Strings) -> Array:
         """The number of the live product with each id, or -1."""
         products = self.segment.find(ids)
         if self.entry.deleted:

@@ -2,7 +2,8 @@
 
 import heapq
 import secrets
-from collections.abc import Iterator, Sequence
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -14,9 +15,10 @@ from ngram_index.analysis.schema import Schema
 from ngram_index.errors import DamagedIndexError, NewerFormatError
 from ngram_index.primitives import bitsets
 from ngram_index.primitives.compiling import Array
+from ngram_index.primitives.strings import pack
 from ngram_index.segments import file
 from ngram_index.segments.builder import build_segment
-from ngram_index.segments.reading import ProductReader
+from ngram_index.segments.reading import READ_BATCH, ProductReader
 from ngram_index.segments.segment import Record, Segment, SegmentData
 from ngram_index.settings import Settings
 from ngram_index.storage.manifest import Commit, Manifest, SegmentEntry, storage_errors
@@ -41,7 +43,7 @@ class Snapshot:
         """The parts, then the recent products as a segment in memory. Never empty."""
         if self.parts and not self.recent:
             return self.parts
-        data = build_segment(*columns_of(self.commit.recent), self.schema)
+        data = build_segment(*read_records(self.commit.recent, self.schema))
         return [*self.parts, Part(Segment("", data), SegmentEntry("", 0))]
 
     def oldest_first(self) -> Iterator[bytes]:
@@ -111,28 +113,28 @@ def verify_again(folder: Path, parts: list[Part]) -> None:
                 raise
 
 
-def write_part(
-    folder: Path,
-    ids: Sequence[str],
-    serials: Array,
-    jsons: list[bytes],
-    schema: Schema,
-    reader: ProductReader | None = None,
-) -> Part:
+def write_part(folder: Path, reader: ProductReader, serials: Array) -> Part:
     """Build a segment into a new file, which no commit names yet."""
-    entry = SegmentEntry(f"{secrets.token_hex(8)}.segment", sum(map(len, jsons)))
-    data = build_segment(ids, serials, jsons, schema, reader)
+    entry = SegmentEntry(f"{secrets.token_hex(8)}.segment", reader.jsons.byte_count - len(serials))
+    data = build_segment(reader, serials)
     with storage_errors(folder / entry.name):
         file.write(folder / entry.name, data)
     return open_part(folder, entry, verify=False)
 
 
-def columns_of(records: Sequence[Record]) -> tuple[list[str], Array, list[bytes]]:
-    return [r.id for r in records], np.array([r.serial for r in records], np.int64), [r.json for r in records]
+def read_records(records: Iterable[Record], schema: Schema) -> tuple[ProductReader, Array]:
+    """A reader that has read them, and their serials."""
+    reader, serials, left = ProductReader(schema), array("q"), iter(records)
+    while batch := list(islice(left, READ_BATCH)):
+        ids, own_serials, jsons = zip(*batch, strict=True)
+        reader.read(ids, jsons)
+        serials.extend(own_serials)
+    return reader, np.array(serials, np.int64)
 
 
 def stored_json(parts: Sequence[Part], id: str) -> bytes | None:
+    key = pack([id])
     for part in parts:
-        if (product := part.find([id]).item()) >= 0:
+        if (product := part.find(key).item()) >= 0:
             return part.segment.store[product]
     return None

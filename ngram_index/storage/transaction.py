@@ -4,7 +4,6 @@ import re
 import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -13,15 +12,18 @@ import numpy as np
 
 from ngram_index.analysis.schema import Schema
 from ngram_index.errors import InvalidInputError, InvalidProductError
+from ngram_index.primitives.compiling import Array
+from ngram_index.primitives.strings import Strings, pack
 from ngram_index.products import Product, prepare, product_id
 from ngram_index.segments.builder import MAX_SEGMENT_BYTES
-from ngram_index.segments.reading import READ_BATCH, ProductReader
+from ngram_index.segments.reading import ProductReader
 from ngram_index.segments.segment import Record
 from ngram_index.segments.text import MAX_PRODUCTS
 from ngram_index.settings import Settings
 from ngram_index.storage.manifest import Changes, Commit, Manifest, checksum
 from ngram_index.storage.part import Part
-from ngram_index.storage.snapshot import Snapshot, columns_of, stored_json, write_part
+from ngram_index.storage.pending import Pending
+from ngram_index.storage.snapshot import Snapshot, read_records, stored_json, write_part
 
 MAX_RECENT = 24
 MAX_RECENT_BYTES = 1 << 15
@@ -38,12 +40,10 @@ class Transaction:
         self._folder, self._base = folder, base
         self._schema, self._parts = base.schema, list(base.parts)
         self._written: list[Part] = []
-        self._pending = {record.id: record.json for record in base.commit.recent}
-        self._pending_bytes = sum(map(len, self._pending.values()))
+        self._pending = Pending(base.schema, base.commit.recent)
         self._serials = {record.id: record.serial for record in base.commit.recent}
         self._next_serial = base.commit.next_serial
         self._has_ended = False
-        self._reader: ProductReader | None = None
 
     @property
     def settings(self) -> Settings:
@@ -51,7 +51,7 @@ class Transaction:
 
     def get(self, id: str | int) -> Product | None:
         key = product_id(id)
-        json = self._pending.get(key) or stored_json(self._parts, key)
+        json = self._pending.by_id().get(key) or stored_json(self._parts, key)
         return None if json is None else msgspec.json.decode(json)
 
     def upsert(self, products: Iterable[Mapping[str, Any]]) -> int:
@@ -59,15 +59,13 @@ class Transaction:
         self._check_open()
         if isinstance(products, Mapping | str | bytes):
             raise InvalidProductError("Products must be given as a list, even if there is only one.")
-        count, pending, require_title = 0, self._pending, self.settings.require_title
-        for count, product in enumerate(products, 1):
+        count, require_title = 0, self.settings.require_title
+        for product in products:
             id, json = prepare(product, require_title=require_title)
-            if self._pending_bytes >= MAX_SEGMENT_BYTES or len(pending) >= MAX_PRODUCTS:
+            if self._pending.json_bytes >= MAX_SEGMENT_BYTES or self._pending.size >= MAX_PRODUCTS:
                 self._spill()
-            pending[id] = json
-            self._pending_bytes += len(json)
-            if not count % READ_BATCH:
-                self._read_ahead()
+            self._pending.add(id, json)
+            count += 1
         return count
 
     def delete(self, ids: Iterable[str | int]) -> int:
@@ -76,8 +74,9 @@ class Transaction:
         if isinstance(ids, str | bytes):
             raise InvalidInputError("Ids must be given as a list, even if there is only one.")
         keys = list(dict.fromkeys(map(product_id, ids)))
-        was_stored = self._remove_from_parts(keys) >= 0
-        was_pending = [self._pending.pop(key, None) is not None for key in keys]
+        was_stored = self._remove_from_parts(pack(keys)) >= 0
+        pending = self._pending.by_id()
+        was_pending = [pending.pop(key, None) is not None for key in keys]
         for key in keys:
             self._serials.pop(key, None)
         return int(np.count_nonzero(was_stored | np.array(was_pending, np.bool_)))
@@ -94,24 +93,16 @@ class Transaction:
         before, self._schema = self._schema, Schema(Settings.parse(settings))
         if not self._schema.indexes_like(before):
             self._parts = [
-                self._write(*columns_of(list(part.records()))) for part in self._parts if len(part)
+                self._write(*read_records(part.records(), self._schema)) for part in self._parts if len(part)
             ]
 
     def _check_open(self) -> None:
         if self._has_ended:
             raise InvalidInputError("This transaction has ended, so it takes no more writes. Start another.")
 
-    def _read_ahead(self) -> None:
-        """Start on the segment while products still arrive."""
-        self._reader = self._reader or ProductReader(self._schema, len(self._pending))
-        newest_first = islice(
-            reversed(self._pending.values()), max(len(self._pending) - len(self._reader.jsons), 0)
-        )
-        self._reader.read(list(newest_first)[::-1])
-
-    def _remove_from_parts(self, ids: list[str]) -> np.ndarray:
+    def _remove_from_parts(self, ids: Strings) -> Array:
         """Returns the serial of each id that was there, or -1."""
-        serials = np.full(len(ids), -1)
+        serials = np.full(ids.size, -1)
         for n, part in enumerate(self._parts):
             products = part.find(ids)
             if len(found := products[products >= 0]):
@@ -119,46 +110,41 @@ class Transaction:
                 self._parts[n] = part.without(found)
         return serials
 
-    def _settle(self) -> tuple[list[str], np.ndarray, list[bytes]]:
-        """Let the pending products take the place, and the serials, of their earlier selves."""
-        ids = list(self._pending)
+    def _settle(self, ids: Strings) -> Array:
+        """Let the pending products take the place of their earlier selves. Returns their serials."""
         serials = self._remove_from_parts(ids)
-        # Those that were recent already lead the dict.
-        serials[: len(self._serials)] = [self._serials[id] for id in ids[: len(self._serials)]]
+        serials[: len(self._serials)] = list(self._serials.values())  # Those that were recent come first.
         new = np.flatnonzero(serials < 0)
         serials[new] = np.arange(self._next_serial, self._next_serial + len(new))
         self._next_serial += len(new)
-        return ids, serials, list(self._pending.values())
+        return serials
 
     def _spill(self) -> None:
-        settled, reader = self._settle(), self._reader
+        reader = self._pending.read(self._schema)
+        serials = self._settle(reader.ids.strings())
         self._forget_pending()
-        self._parts.append(self._write(*settled, reader))
+        self._parts.append(self._write(reader, serials))
 
     def _forget_pending(self) -> None:
-        self._pending.clear()
-        self._serials.clear()
-        self._pending_bytes = 0
-        self._reader = None
+        self._pending, self._serials = Pending(self._schema), {}
 
-    def _write(
-        self, ids: list[str], serials: np.ndarray, jsons: list[bytes], reader: ProductReader | None = None
-    ) -> Part:
-        self._written.append(write_part(self._folder, ids, serials, jsons, self._schema, reader))
+    def _write(self, reader: ProductReader, serials: Array) -> Part:
+        self._written.append(write_part(self._folder, reader, serials))
         return self._written[-1]
 
     def _commit(self, manifest: Manifest) -> Snapshot:
         if not isinstance(self.bookmark, str) or _SURROGATE.search(self.bookmark):
             raise InvalidInputError(f"A bookmark must be Unicode text, not {self.bookmark!r:.80}.")
-        if self._pending and (len(self._pending) > MAX_RECENT or self._pending_bytes > MAX_RECENT_BYTES):
+        if not self._pending.fit(MAX_RECENT, MAX_RECENT_BYTES):
             self._spill()
-        ids, serials, jsons = self._settle()
+        recent = self._pending.by_id()
+        serials = self._settle(pack(list(recent)))
         commit = msgspec.structs.replace(
             self._base.commit,
             updated_at=time.time(),
             next_serial=self._next_serial,
             bookmark=self.bookmark,
-            recent=list(map(Record, ids, serials.tolist(), jsons)),
+            recent=list(map(Record, recent, serials.tolist(), recent.values())),
         )
         # From here on a failure may hide a commit that held, so only a sweep may remove the new files.
         written, self._written = self._written, []

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from ngram_index import Index, IndexBusyError, InvalidInputError, Query, StorageError
+from ngram_index.segments import reading
 from ngram_index.segments.reading import READ_BATCH
 from ngram_index.storage import merging, transaction
 from ngram_index.storage.locks import WRITER, locked
@@ -172,15 +173,18 @@ def test_a_disk_too_full_for_the_commit_loses_nothing(make_index):
     assert index.upsert(mugs(range(100))) == len(index) == 100
 
 
-@pytest.mark.parametrize("change", ["none", "replace", "delete", "configure"])
-def test_a_write_that_is_read_ahead_takes_later_changes_in(make_index, change):
-    index = make_index([{"id": "recent", "title": "Old Kettle"}])
+@pytest.mark.parametrize("change", ["none", "replace", "delete", "configure", "get"])
+def test_a_write_that_is_read_ahead_takes_later_changes_in(make_index, monkeypatch, change):
+    monkeypatch.setattr(reading, "_SCAN_BYTES", 5000)
+    index, mugs = make_index([{"id": "recent", "title": "Old Kettle"}]), 10 * READ_BATCH + 5
     with index.transaction() as transaction:
-        transaction.upsert({"id": n, "title": f"Mug {n}", "note": "glazed"} for n in range(READ_BATCH + 5))
+        transaction.upsert({"id": n, "title": f"Mug {n}", "note": "glazed"} for n in range(mugs))
         if change == "replace":
             transaction.upsert([{"id": 3, "title": "Teapot"}])
         elif change == "delete":
             transaction.delete([3])
+        elif change == "get":
+            assert transaction.get(3)["title"] == "Mug 3"
         elif change == "configure":
             transaction.configure({"searchable": {"title": 1, "note": 1}})
         transaction.upsert({"id": f"cup-{n}", "title": "Cup"} for n in range(READ_BATCH))
@@ -188,9 +192,9 @@ def test_a_write_that_is_read_ahead_takes_later_changes_in(make_index, change):
         word: index.search(word, match="all").total for word in ("mug", "teapot", "glazed", "cup", "kettle")
     }
     assert totals == {
-        "mug": READ_BATCH + 5 - (change in ("replace", "delete")),
+        "mug": mugs - (change in ("replace", "delete")),
         "teapot": change == "replace",
-        "glazed": (READ_BATCH + 5) * (change == "configure"),
+        "glazed": mugs * (change == "configure"),
         "cup": READ_BATCH,
         "kettle": 1,
     }
