@@ -43,7 +43,7 @@ _COMPOUNDING = frozenset(
 class Language:
     def __init__(self, name: str) -> None:
         links, others = _FUNCTION_WORDS.get(name, ("", ""))
-        self.plural_endings = ("s",) if name in _PLURALS_IN_S else ()
+        self.has_plurals_in_s = name in _PLURALS_IN_S
         self.numerals = {word: str(n) for n, word in enumerate(_NUMERALS.get(name, "").split(), 1)}
         self.links = frozenset(words_of(links))
         self.stop_words = frozenset(words_of(others)) | (self.links - {"without", "fits", "compatible"})
@@ -62,10 +62,7 @@ class Language:
         return stems
 
     def stem(self, word: str) -> str:
-        if self._stemmer is None:
-            return word
-        with self._lock:
-            return self._stemmer.stemWord(word) or word
+        return self.stems([word])[0] or word
 
 
 language = cache(Language)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ngram_index.matching.lists import HEAVY, WORDS, Source, postings_from
 from ngram_index.primitives.bitsets import NONE, ONE, add, bit, has, write_members
-from ngram_index.primitives.compiling import Array, inline, kernel, subroutine
+from ngram_index.primitives.compiling import Array, inline, routine, subroutine
 from ngram_index.primitives.instructions import count_ones, lowest_one
 from ngram_index.primitives.sorted_arrays import gallop
 from ngram_index.ranking.coarse import MATCHED, PROMINENT, WEAK_SHARE, WELL
@@ -31,7 +31,7 @@ class Candidates(NamedTuple):
     levels: Array  # By word and slot: MATCHED, WELL and PROMINENT.
 
 
-@kernel
+@routine
 def gather(
     texts: list[PartText],
     sources: list[Source],
@@ -54,9 +54,8 @@ def gather(
     count = _write_slots(bits, slots)
     found = Candidates(bits, np.empty(count, np.uint32), np.zeros((len(shares), count), np.uint8))
     is_dense = count > len(bits) and not leading & leading - 1
-    if (
-        is_dense
-    ):  # All came with one word, so its weak sources, such as a first letter's, have no more to tell.
+    # If all came with one word, its weak sources, such as a first letter's, have no more to tell.
+    if is_dense:
         write_members(bits, found.numbers)
         found.levels[lowest_one(np.uint64(leading))] = MATCHED
     for leads in (1, 0):  # The leading words fill in the numbers, which galloping needs.
@@ -75,7 +74,7 @@ def gather(
     return found
 
 
-@kernel
+@routine
 def _mark_rarest(
     texts: list[PartText],
     sources: list[Source],
@@ -163,7 +162,7 @@ def _gallop_levels(postings: Array, source: Source, part: PartText, slots: Array
             found.levels[source.word, slot] |= _level(postings[at], source)
 
 
-@kernel
+@routine
 def _complete_with_heavy(
     texts: list[PartText], sources: list[Source], phrases: Array, shares: Array, heavy: int, found: Candidates
 ) -> None:

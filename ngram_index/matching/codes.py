@@ -1,76 +1,41 @@
-"""Alternatives for numbers, model numbers and units. A digit is never taken for another digit."""
+"""Alternatives for numbers and model numbers. A digit is never taken for another digit."""
 
-from ngram_index.analysis.units import SPELLINGS
-from ngram_index.matching.alternatives import Alternative, Usage, Weights
-from ngram_index.matching.terms import EXACT, INFIX, MIN_INFIX, NUMBER, PREFIX
-from ngram_index.matching.vocabulary import Vocabulary
-from ngram_index.matching.words import HEAVY, MAX_SPELLINGS
-
-_SHORTEST_BARCODE = 11
-
-
-def of_number(mask: int, number: str, usage: Usage, unfinished: bool) -> list[Alternative]:
-    found = [Alternative(mask, 1.0, EXACT + number)]
-    found += [Alternative(mask, Weights.inflection, EXACT + same) for same in _same_numbers(number)]
-    if unfinished:
-        found.append(
-            Alternative(mask, Weights.unfinished_number, PREFIX + number, is_heavy=usage.started > HEAVY)
-        )
-    if number.isdigit() and len(number) >= MIN_INFIX:
-        found.append(Alternative(mask, Weights.code_infix, NUMBER + number))
-        if len(number) > MIN_INFIX:  # Not a year inside every other barcode.
-            found.append(Alternative(mask, Weights.unfinished_number, INFIX + number))
-    return found
+from ngram_index.analysis.shapes import digits_in
+from ngram_index.matching.alternatives import WEIGHTS, Kind
+from ngram_index.matching.drafting import MAX_SPELLINGS, Draft, Typed, add, prefix_kind
+from ngram_index.matching.spelling import spellings_of
+from ngram_index.matching.terms import MIN_INFIX, SIGNS
+from ngram_index.primitives.compiling import routine
+from ngram_index.storage.corpus import PartLexicon
 
 
-def _same_numbers(number: str) -> list[str]:
-    if number.count(".") == 1:
-        return [number.rstrip("0").rstrip(".") if number.endswith("0") else number + "0"]
-    if not number.isdigit():
-        return []
-    if len(number) >= _SHORTEST_BARCODE:  # UPC, EAN and GTIN differ by leading zeros.
-        return [
-            padded
-            for size in range(_SHORTEST_BARCODE, 15)
-            if (padded := number.lstrip("0").zfill(size)) != number
-        ]
-    return [number + ".0"] if len(number) < 3 else []
+@routine
+def add_for_number(draft: Draft, number: Typed) -> None:
+    mask, text = number.mask, number.text
+    add(draft, mask, 1.0, SIGNS.exact, text, Kind.PLAIN)
+    if number.unfinished:
+        add(draft, mask, WEIGHTS.unfinished_number, SIGNS.prefix, text, prefix_kind(number))
+    if digits_in(text) == len(text) >= MIN_INFIX:
+        add(draft, mask, WEIGHTS.code_infix, SIGNS.number, text, Kind.PLAIN)
+        if len(text) > MIN_INFIX:  # Not a year inside every other barcode.
+            add(draft, mask, WEIGHTS.unfinished_number, SIGNS.infix, text, Kind.PLAIN)
 
 
-def of_code(
-    mask: int, code: str, usage: Usage, unfinished: bool, vocabulary: Vocabulary | None
-) -> list[Alternative]:
-    """Near spellings come from `vocabulary`, if they are allowed."""
-    found = [Alternative(mask, 1.0, EXACT + code)]
-    if usage.started > usage.exact and (unfinished or len(code) > 2 or not usage.exact):
-        found.append(Alternative(mask, Weights.code_prefix, PREFIX + code))
-    if len(code) >= MIN_INFIX:
-        found.append(Alternative(mask, Weights.code_infix, INFIX + code))
-    if code[-1] in "+#" and not usage.exact:
-        found.append(Alternative(mask, Weights.shortened_code, EXACT + code.rstrip("+#")))
-    if vocabulary and not usage.started and len(code) > MIN_INFIX:
-        near = vocabulary.spellings(code, 1, 1) or vocabulary.spellings(code, 1, 1, unfinished=True)
-        found += [
-            Alternative(mask, Weights.code_spelling, EXACT + s.word, s.word, True)
-            for s in near[:MAX_SPELLINGS]
-        ]
-    return found
-
-
-def of_punctuated_code(mask: int, code: str, unfinished: bool) -> list[Alternative]:
-    """`code` is the words in `mask` without their punctuation."""
-    found = [Alternative(mask, 1.0 if mask & mask - 1 else Weights.inflection, EXACT + code)]
-    if unfinished or not code.isdigit():
-        found.append(Alternative(mask, Weights.code_prefix, PREFIX + code))
-    return [*found, Alternative(mask, Weights.code_infix, INFIX + code)]
-
-
-def of_unit(mask: int, unit: str, after_number: bool) -> list[Alternative]:
-    others = [other for other in SPELLINGS[unit] if other != unit]
-    if after_number:
-        return [Alternative(mask, Weights.unit, EXACT + other) for other in others]
-    return [
-        Alternative(mask, Weights.unit_without_number, EXACT + o)
-        for o in others
-        if min(len(o), len(unit)) > 2
-    ]
+@routine
+def add_for_code(draft: Draft, lexicons: list[PartLexicon], code: Typed) -> None:
+    mask, text, plain = code.mask, code.text, len(code.text)
+    add(draft, mask, 1.0, SIGNS.exact, text, Kind.PLAIN)
+    if code.started > code.exact and (code.unfinished or code.length > 2 or not code.exact):
+        add(draft, mask, WEIGHTS.code_prefix, SIGNS.prefix, text, Kind.PLAIN)
+    if code.length >= MIN_INFIX:
+        add(draft, mask, WEIGHTS.code_infix, SIGNS.infix, text, Kind.PLAIN)
+    while text[plain - 1] == ord("+") or text[plain - 1] == ord("#"):
+        plain -= 1
+    if plain < len(text) and not code.exact:
+        add(draft, mask, WEIGHTS.shortened_code, SIGNS.exact, text[:plain], Kind.PLAIN)
+    if code.may_slip and not code.started and code.length > MIN_INFIX:
+        near = spellings_of(lexicons, text, 1, 1, False)
+        if not near:
+            near = spellings_of(lexicons, text, 1, 1, True)
+        for n in range(min(len(near), MAX_SPELLINGS)):
+            add(draft, mask, WEIGHTS.code_spelling, SIGNS.exact, near[n].text, Kind.SLIP)

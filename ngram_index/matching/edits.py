@@ -3,6 +3,7 @@
 import numpy as np
 
 from ngram_index.analysis.keyboards import NEIGHBOURS
+from ngram_index.analysis.shapes import is_digit
 from ngram_index.primitives.compiling import Array, inline, subroutine
 from ngram_index.primitives.strings import next_character
 
@@ -36,7 +37,7 @@ _SUBSTITUTIONS = _substitutions()
 @inline
 def _places(typed: Array, ascii_places: Array, character: int) -> int:
     if character < 128:
-        return ascii_places[character]  # type: ignore[no-any-return]
+        return ascii_places[character] + 0  # type: ignore[no-any-return]
     places = 0
     for n in range(len(typed)):
         places |= (typed[n] == character) << n
@@ -68,13 +69,8 @@ def edit_distance(typed: Array, ascii_places: Array, word: Array, unfinished: bo
 
 
 @inline
-def _is_digit(character: int) -> bool:
-    return ord("0") <= character <= ord("9")
-
-
-@inline
 def _gap_cost(characters: Array, at: int, usual: float) -> float:
-    if _is_digit(characters[at]):
+    if is_digit(characters[at]):
         return FORBIDDEN
     if at == 0:
         return usual + _AT_START
@@ -95,13 +91,13 @@ def slip_cost(typed: Array, meant: Array, unfinished: bool, table: Array) -> flo
             change = 0.0
             if a != b:
                 change = (
-                    _SUBSTITUTIONS[a, b] if a | b < 128 else FORBIDDEN if _is_digit(min(a, b)) else _NEXT_KEY
+                    _SUBSTITUTIONS[a, b] if a | b < 128 else FORBIDDEN if is_digit(min(a, b)) else _NEXT_KEY
                 )
                 change += _AT_START if m == 0 else 0.0
             cost = min(
                 table[t, m] + change, table[t, m + 1] + added, table[t + 1, m] + _gap_cost(meant, m, _OMITTED)
             )
-            if t and m and a == meant[m - 1] and b == typed[t - 1] and not (_is_digit(a) and _is_digit(b)):
+            if t and m and a == meant[m - 1] and b == typed[t - 1] and not (is_digit(a) and is_digit(b)):
                 cost = min(cost, table[t - 1, m - 1] + _SWAPPED)
             table[t + 1, m + 1] = cost
     least = table[len(typed), len(meant)]

@@ -1,18 +1,23 @@
 """What each word of a query may stand for in the catalogue."""
 
-from typing import NamedTuple
+from itertools import repeat
+from operator import add
+
+import msgspec
+from msgspec.structs import replace
 
 from ngram_index.analysis.folding import is_unspaced
 from ngram_index.analysis.languages import Language
-from ngram_index.analysis.tokens import has_digit, is_number
 from ngram_index.analysis.units import SPELLINGS
-from ngram_index.matching import codes, spacing
-from ngram_index.matching.alternatives import Alternative, Usage, Weights
+from ngram_index.matching import notations
+from ngram_index.matching.alternatives import WEIGHTS, Alternative, Alternatives, Kind
+from ngram_index.matching.drafting import MIN_WORD
 from ngram_index.matching.parsing import ParsedQuery
 from ngram_index.matching.phrasebook import Phrasebook
-from ngram_index.matching.terms import EXACT, PREFIX
+from ngram_index.matching.readings import QUOTED, SHOPS_OWN, STOP_WORD, UNSPACED, read
+from ngram_index.matching.terms import EXACT, INFLECTED
 from ngram_index.matching.vocabulary import Vocabulary
-from ngram_index.matching.words import MIN_WORD, RARE, Readings, WordExpander, inflections
+from ngram_index.primitives.strings import utf8
 
 _LONGEST_IN_CONTEXT = 6
 _LEAST_IN_CONTEXT = 3
@@ -20,71 +25,78 @@ _TRIED_IN_CONTEXT = 4
 _MEASURE_FILLERS = frozenset(["x", "by", *SPELLINGS["in"]])
 
 
-class Expansion(NamedTuple):
+class Expansion(msgspec.Struct, frozen=True):
     query: ParsedQuery
     words: list[str]
-    alternatives: list[Alternative]
+    alternatives: Alternatives
     required: int  # A mask. Stop words and repeats only help the ranking.
-    doubtful: list[bool]  # Probably misspelt.
+    doubtful: int  # A mask of those that are probably misspelt.
     unknown: dict[
         int, float
-    ]  # The places of words that no product has, and the odds of their best spellings.
+    ]  # The places of those that no product has, and the odds of their best spellings.
     is_cut_short: bool  # The last word is no word, but the start of some.
     in_context: int = 0  # How many of the last alternatives come from `Expander.in_context`.
 
 
 class Expander:
-    def __init__(
-        self, vocabulary: Vocabulary, language: Language, synonyms: Phrasebook[str], *, allow_slips: bool
-    ) -> None:
-        self._vocabulary, self._language, self._synonyms = vocabulary, language, synonyms
-        self._allow_slips, self._words = allow_slips, WordExpander(vocabulary, language)
+    def __init__(self, vocabulary: Vocabulary, synonyms: Phrasebook[str], *, allow_slips: bool) -> None:
+        self._vocabulary, self._language, self._synonyms = vocabulary, vocabulary.language, synonyms
+        self._traits = dict.fromkeys(self._language.stop_words, STOP_WORD)
+        self._options = allow_slips, self._language.has_plurals_in_s, self._language.forms_compounds
 
     def expand(self, query: ParsedQuery) -> Expansion:
         words, language = [word.text for word in query.words], self._language
-        terms = [
-            term for word in words for term in (EXACT + word, inflections(word, language), PREFIX + word)
-        ]
-        counts = iter(self._vocabulary.frequencies(terms))
-        quoted = sum(phrase.mask for phrase in query.phrases)
-        last = len(words) - 1 if query.unfinished else -1
-        alternatives, doubtful, unknown, is_cut_short = [], [], {}, False
-        for n, usage in enumerate(map(Usage, counts, counts, counts)):
-            word, known = words[n], bool(usage.inflected or (n == last and usage.started))
-            is_cut_short = known and not usage.inflected
-            if quoted >> n & 1:
-                readings, known = Readings([Alternative(1 << n, 1.0, EXACT + word)]), True
-            elif is_unspaced(word):
-                readings, known = Readings(spacing.in_pairs(words, n)), True
-            else:
-                is_shops_own = self._synonyms.knows(word)
-                readings = self._readings(
-                    words, n, terms[3 * n + 1], usage, n == last, self._allow_slips and not is_shops_own
-                )
-                known |= is_shops_own
-            alternatives += readings.alternatives
-            doubtful.append(readings.is_doubtful or not known)
-            if not known:
-                unknown[n] = readings.odds
-
-        spanning = spacing.joins(words, query.unfinished, language)
-        if unknown and self._allow_slips:
-            spanning += spacing.misspelt_joins(words, unknown, self._vocabulary, language)
+        traits, quoted = bytearray(map(self._traits.get, words, repeat(0))), 0  # type: ignore[arg-type]
+        others = notations.of_words(words, language)
         for span, code in query.codes:
-            spanning += codes.of_punctuated_code(span.mask, code, span.first + span.size - 1 == last)
-        for span, meant in self._synonyms.find(words, doubtful):
-            spanning.append(Alternative(span.mask, Weights.synonym, meant))
-        alternatives += [other for other in spanning if not other.mask & quoted] if quoted else spanning
-        return Expansion(
-            query, words, alternatives, self._required(words, last), doubtful, unknown, is_cut_short
+            is_last = query.unfinished and span.first + span.size == len(words)
+            others += notations.of_punctuated_code(span.mask, code, is_last)
+        if query.phrases or self._synonyms or not query.text.isascii() or "&" in query.text:
+            quoted = sum(phrase.mask for phrase in query.phrases)
+            others += self._take_as_typed(words, quoted, traits)
+
+        text = " ".join([*words, *language.stems([*words, *map(add, words, words[1:])]), ""])
+        rows, terms, odds, doubtful, unknown, is_cut_short = read(
+            self._vocabulary.lexicons, utf8(text), bytes(traits), query.unfinished, *self._options
         )
+        alternatives = Alternatives(rows.tobytes(), str(terms.data, "utf-8"))
+        if self._synonyms:
+            synonyms = self._synonyms.find(words, doubtful)
+            others += [Alternative(span.mask, WEIGHTS.synonym, meant) for span, meant in synonyms]
+        if quoted:
+            others = [other for other in others if not other.mask & quoted]
+            others += [
+                Alternative(1 << n, 1.0, EXACT + word) for n, word in enumerate(words) if quoted >> n & 1
+            ]
+        return Expansion(
+            query,
+            words,
+            alternatives.plus(others) if others else alternatives,
+            _required(words, query.unfinished, language),
+            doubtful,
+            {n: best for n, best in enumerate(odds.tolist()) if unknown >> n & 1} if unknown else {},
+            is_cut_short,
+        )
+
+    def _take_as_typed(self, words: list[str], quoted: int, traits: bytearray) -> list[Alternative]:
+        """Note the words that are not to be corrected. Returns the alternatives of those without spaces."""
+        found = []
+        for n, word in enumerate(words):
+            if quoted >> n & 1:
+                traits[n] |= QUOTED
+            elif is_unspaced(word):
+                traits[n] |= UNSPACED
+                found += notations.in_pairs(words, n)
+            elif self._synonyms.knows(word):
+                traits[n] |= SHOPS_OWN
+        return found
 
     def in_context(self, expansion: Expansion) -> Expansion | None:
         """For when no product has all the words: one may be a slip that hit another word, as in "drain house".
 
         Any near word is tried, but only side by side with a neighbour.
         """
-        words, language = expansion.words, self._language
+        words, stem = expansion.words, self._language.stem
         if not 1 < len(words) <= _LONGEST_IN_CONTEXT or expansion.query.phrases:
             return None
         plain = [
@@ -96,57 +108,28 @@ class Expander:
             neighbours = [other for other in (n - 1, n + 1) if 0 <= other < len(words) and plain[other]]
             if not (plain[n] and neighbours) or len(word) < MIN_WORD or self._synonyms.knows(word):
                 continue
-            for _, near in self._vocabulary.spellings(word, 1, _LEAST_IN_CONTEXT)[:_TRIED_IN_CONTEXT]:
-                for other in neighbours if inflections(near, language) != inflections(word, language) else ():
-                    meant = [near, words[other]] if other > n else [words[other], near]
-                    terms = " ".join(inflections(part, language) for part in meant)
+            for near in self._vocabulary.spellings(word, 1, _LEAST_IN_CONTEXT)[:_TRIED_IN_CONTEXT]:
+                for other in neighbours if stem(near) != stem(word) else ():
+                    first, second = (near, words[other]) if other > n else (words[other], near)
+                    terms = f"{INFLECTED}{first} {INFLECTED}{second}"
                     found.append(
-                        Alternative(
-                            1 << n | 1 << other, Weights.spelling_in_context, terms, " ".join(meant), True
-                        )
+                        Alternative(1 << n | 1 << other, WEIGHTS.spelling_in_context, terms, Kind.SLIP)
                     )
-        return (
-            expansion._replace(alternatives=expansion.alternatives + found, in_context=len(found))
-            if found
-            else None
-        )
+        if not found:
+            return None
+        return replace(expansion, alternatives=expansion.alternatives.plus(found), in_context=len(found))
 
-    def _readings(
-        self, words: list[str], n: int, stem_term: str, usage: Usage, unfinished: bool, may_slip: bool
-    ) -> Readings:
-        mask, word, shortest_cut = 1 << n, words[n], MIN_WORD + 1
-        if not has_digit(word):
-            readings = self._words.expand(mask, word, stem_term, usage, unfinished, may_slip)
-            if word in SPELLINGS:
-                readings.alternatives.extend(codes.of_unit(mask, word, _follows_number(words, n)))
-            if numeral := self._language.numerals.get(word):
-                readings.alternatives.append(Alternative(mask, Weights.inflection, EXACT + numeral))
-        elif is_number(word):
-            readings, shortest_cut = Readings(codes.of_number(mask, word, usage, unfinished)), 7
-        else:
-            vocabulary = self._vocabulary if may_slip else None
-            readings, shortest_cut = Readings(codes.of_code(mask, word, usage, unfinished, vocabulary)), 2
-        known = bool(usage.inflected or (unfinished and usage.started))
-        if len(word) >= shortest_cut + (2 if usage.inflected >= RARE else 0):
-            readings.alternatives.extend(
-                spacing.splits(mask, word, known, unfinished, self._vocabulary, self._language)
+
+def _required(words: list[str], unfinished: bool, language: Language) -> int:
+    required = firsts = 0
+    for n, word in enumerate(words):
+        if word in _MEASURE_FILLERS and notations.follows_number(words, n):
+            is_filler = True
+        else:  # At the end, "a" may be a vitamin and "an" may become "anchor".
+            is_filler = word in (
+                language.links if unfinished and n == len(words) - 1 else language.stop_words
             )
-        return readings
-
-    def _required(self, words: list[str], unfinished: int) -> int:
-        required = firsts = 0
-        for n, word in enumerate(words):
-            if word in _MEASURE_FILLERS and _follows_number(words, n):
-                is_filler = True
-            else:  # At the end, "a" may be a vitamin and "an" may become "anchor".
-                is_filler = word in (self._language.links if n == unfinished else self._language.stop_words)
-            if word not in words[:n]:
-                firsts |= 1 << n
-                required |= (not is_filler) << n
-        return required or firsts
-
-
-def _follows_number(words: list[str], n: int) -> bool:
-    return n > 0 and (
-        words[n - 1][0].isdigit() or (n > 1 and words[n - 1] in SPELLINGS and words[n - 2][0].isdigit())
-    )
+        if word not in words[:n]:
+            firsts |= 1 << n
+            required |= (not is_filler) << n
+    return required or firsts

@@ -1,16 +1,17 @@
 """The posting lists that stand for each word of a query, and how rare that makes the word."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ngram_index.matching.alternatives import Kind
 from ngram_index.matching.phrases import rarest_term, write_phrase_postings
-from ngram_index.matching.plan import STRONG, Plan, posting_count
+from ngram_index.matching.plan import STRONG, Plan, fields_for, posting_count
 from ngram_index.matching.terms import live_frequency, ranges_of
 from ngram_index.primitives.bitsets import has
-from ngram_index.primitives.compiling import Array, kernel
+from ngram_index.primitives.compiling import Array, routine, subroutine, view
 from ngram_index.primitives.instructions import lowest_one
+from ngram_index.ranking.gram_scores import idf
 from ngram_index.segments.text import PRODUCT_SHIFT, postings_of
 from ngram_index.storage.corpus import PartText, Tables
 
@@ -29,7 +30,7 @@ class Source(NamedTuple):
     strong: int  # and where it matches well.
 
 
-@kernel
+@routine
 def sources_of(
     texts: list[PartText], plan: Plan, required: int, strong_fields: int
 ) -> tuple[list[Source], Array]:
@@ -38,10 +39,10 @@ def sources_of(
     written = 0
     for part in range(len(texts)):
         term, covered = 0, sources[:0]
-        for alternative in plan.alternatives:
+        for number, alternative in enumerate(plan.alternatives):
             first, size, words = term, alternative.terms, alternative.words & required
             term += size
-            ranges, fields = ranges_of(plan.resolved, part, first), alternative.fields
+            ranges, fields = ranges_of(plan.resolved, part, first), fields_for(plan, number)
             strong, start = strong_fields & fields if alternative.weight >= STRONG else 0, written
             if size > 1 and words:
                 written += write_phrase_postings(
@@ -53,13 +54,13 @@ def sources_of(
                 if written > start:
                     sources.append(Source(word, part, PHRASE, start, written, fields, strong))
                 for r in range(len(ranges) if size == 1 else 0):
-                    kind = HEAVY if alternative.is_heavy else WORDS
+                    kind = HEAVY if alternative.kind == Kind.HEAVY.value else WORDS
                     source = Source(word, part, kind, ranges[r, 0] + 0, ranges[r, 1] + 0, fields, strong)
                     _add_new_words(source, sources, covered)
     return sources, phrases
 
 
-@kernel
+@subroutine
 def _room_for_phrases(texts: list[PartText], plan: Plan) -> int:
     room = 0
     for part in range(len(texts)):
@@ -72,7 +73,7 @@ def _room_for_phrases(texts: list[PartText], plan: Plan) -> int:
     return room
 
 
-@kernel
+@routine
 def _add_new_words(source: Source, sources: list[Source], covered: list[Source]) -> None:
     """A word is among its own inflections and completions. Once it matches well, it is not listed again."""
     word, part, kind, low, high, fields, strong = source
@@ -88,14 +89,16 @@ def _add_new_words(source: Source, sources: list[Source], covered: list[Source])
         low = next_low
 
 
-@kernel
+@view
 def postings_from(source: Source, part: PartText, phrases: Array) -> Array:
-    if source.kind == PHRASE:
-        return phrases[source.low : source.high]
-    return postings_of(part.text, source.low, source.high)
+    return (
+        phrases[source.low : source.high]
+        if source.kind == PHRASE
+        else postings_of(part.text, source.low, source.high)
+    )
 
 
-@kernel
+@routine
 def word_frequencies(corpus: Tables, sources: list[Source], phrases: Array, words: int) -> Array:
     """About how many live products match each word: well, if any do."""
     weak, strong = np.zeros(words, np.int64), np.zeros(words, np.int64)
@@ -114,13 +117,13 @@ def word_frequencies(corpus: Tables, sources: list[Source], phrases: Array, word
     return strong
 
 
-@kernel
+@routine
 def idf_shares(frequencies: Array, products: int) -> Array:
     """Each word's share of the query's IDF, or 0 if no product has it."""
     shares, total = np.zeros(len(frequencies)), 0.0
     for word, frequency in enumerate(frequencies):
         if frequency:
-            shares[word] = math.log(1 + (products - frequency + 0.5) / (frequency + 0.5))
+            shares[word] = idf(frequency, products)
             total += shares[word]
     for word in range(len(shares)):
         shares[word] /= total or 1.0

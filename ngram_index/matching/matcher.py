@@ -1,7 +1,6 @@
 """The one set of matches that feeds a search's hits, total and facets."""
 
 from functools import lru_cache
-from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -9,28 +8,26 @@ import numpy as np
 from ngram_index.analysis.grams import grams_of
 from ngram_index.analysis.schema import Schema
 from ngram_index.analysis.tokens import words_of
-from ngram_index.matching.alternatives import Alternative
+from ngram_index.matching.alternatives import Alternative, Alternatives
 from ngram_index.matching.expansion import Expander, Expansion
 from ngram_index.matching.parsing import ParsedQuery, parse
 from ngram_index.matching.phrasebook import Phrasebook
-from ngram_index.matching.plan import ALTERNATIVE, STRONG, Plan, pack_row
+from ngram_index.matching.plan import STRONG, Plan
 from ngram_index.matching.rewriting import rewritten
 from ngram_index.matching.selection import ANY_WORD, Selected, select
-from ngram_index.matching.terms import EXACT, STEM, resolve
+from ngram_index.matching.terms import EXACT, INFLECTED, resolve, stemmed
 from ngram_index.matching.vocabulary import Vocabulary
 from ngram_index.primitives import bitsets
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK
 from ngram_index.primitives.compiling import Array
-from ngram_index.primitives.strings import utf8
 from ngram_index.query import Match
 from ngram_index.ranking.coarse import Scored
 from ngram_index.ranking.gram_scores import B, weigh
 from ngram_index.ranking.gram_search import best_by_grams
-from ngram_index.segments.text import FIELD_BITS, title_grams
+from ngram_index.segments.text import ALL_FIELDS, FIELD_BITS, title_grams
 from ngram_index.storage.corpus import Corpus
 
 _MIN_SHARED_GRAMS = 0.45
-_ALL_FIELDS = (1 << FIELD_BITS) - 1
 
 
 class Matches(NamedTuple):
@@ -66,13 +63,13 @@ def fields_of(schema: Schema) -> Fields:
         flag = 1 << min(n, FIELD_BITS - 1)
         strong |= flag if weights[n] >= STRONG else 0
         strict |= 0 if (tolerance.get(name, True) if isinstance(tolerance, dict) else tolerance) else flag
-    return Fields(weights, strong, _ALL_FIELDS & ~strict if tolerance is not False else 0)
+    return Fields(weights, strong, ALL_FIELDS & ~strict if tolerance is not False else 0)
 
 
 @lru_cache(maxsize=64)
 def _synonyms_of(schema: Schema) -> Phrasebook[str]:
     entries = [
-        (typed, " ".join(STEM + stem for stem in schema.language.stems(words)))
+        (typed, " ".join(INFLECTED + word for word in words))
         for synonym in schema.settings.synonyms
         for typed in ([synonym.query] if synonym.query else synonym.words)
         for meant in synonym.words
@@ -84,19 +81,19 @@ def _synonyms_of(schema: Schema) -> Phrasebook[str]:
 class Matcher:
     def __init__(self, corpus: Corpus) -> None:
         self.corpus, self.fields = corpus, fields_of(corpus.schema)
-        self._language, self._vocabulary = corpus.schema.language, Vocabulary(corpus.lexicons)
+        self._language = corpus.schema.language
+        self._vocabulary = Vocabulary(corpus.lexicons, self._language)
         self._expander = Expander(
-            self._vocabulary,
-            self._language,
-            _synonyms_of(corpus.schema),
-            allow_slips=bool(self.fields.tolerant),
+            self._vocabulary, _synonyms_of(corpus.schema), allow_slips=bool(self.fields.tolerant)
         )
 
     def expand(self, query: ParsedQuery) -> Expansion:
         """The expansion's own query may be a mended one."""
         expansion = self._expander.expand(query)
         if expansion.unknown and self.fields.tolerant and not query.phrases:
-            text = rewritten(expansion, self._vocabulary, self._language)
+            # Latin keys write other scripts in other layouts, which a catalogue may well lack.
+            may_be_relaid = not (query.text.isascii() and self.corpus.is_ascii)
+            text = rewritten(expansion, self._vocabulary, may_be_relaid)
             if text != query.text and (mended := parse(text)).words:
                 return self._expander.expand(mended)
         return expansion
@@ -107,10 +104,8 @@ class Matcher:
             words = query.words[span.first : span.first + span.size]
             scope = self._having([" ".join(EXACT + word.text for word in words)], scope)
         if query.excluded:
-            stems = map(self._language.stems, query.excluded)
-            scope = scope & ~self._having(
-                [" ".join(STEM + stem for stem in phrase) for phrase in stems], scope
-            )
+            phrases = [" ".join(INFLECTED + word for word in phrase) for phrase in query.excluded]
+            scope = scope & ~self._having(phrases, scope)
         return scope
 
     def match(self, expansion: Expansion, allowed: Array, mode: Match) -> Matches:
@@ -144,33 +139,29 @@ class Matcher:
             scored.scores[slots], scored.has_all[slots] = known.scores[kept], known.has_all[kept]
         return matches._replace(products=products, total=len(numbers), scored=scored)
 
-    def plan(self, alternatives: list[Alternative]) -> Plan:
-        terms, table = self._pack(alternatives)
-        return Plan(table, resolve(self.corpus.lexicons, terms))
-
-    def _pack(self, alternatives: list[Alternative]) -> tuple[Array, Array]:
-        """Alternatives as kernels take them: their terms, and the rest."""
-        tolerant = self.fields.tolerant
-        rows = [
-            pack_row(
-                mask, weight, tolerant if is_slip else _ALL_FIELDS, terms.count(" ") + 1, is_slip, is_heavy
-            )
-            for mask, weight, terms, _, is_slip, is_heavy in alternatives
-        ]
-        terms = " ".join([*map(attrgetter("terms"), alternatives), ""])
-        return utf8(terms), np.frombuffer(b"".join(rows), ALTERNATIVE)
+    def plan(self, alternatives: Alternatives) -> Plan:
+        terms = stemmed(alternatives.terms, self._language)
+        return Plan(alternatives.rows, resolve(self.corpus.lexicons, terms), self.fields.tolerant)
 
     def _select(self, expansion: Expansion, allowed: Array, wanted: int) -> Selected:
-        (terms, table), words, required = (
-            self._pack(expansion.alternatives),
-            len(expansion.words),
+        alternatives, (_, strong, tolerant) = expansion.alternatives, self.fields
+        terms, words = stemmed(alternatives.terms, self._language), len(expansion.words)
+        return select(
+            self.corpus.tables,
+            terms,
+            alternatives.rows,
+            words,
             expansion.required,
+            strong,
+            tolerant,
+            allowed,
+            wanted,
         )
-        return select(self.corpus.tables, terms, table, words, required, self.fields.strong, allowed, wanted)
 
     def _having(self, phrases: list[str], scope: Array) -> Array:
-        terms, table = self._pack([Alternative(1, 0.0, phrase) for phrase in phrases])
-        return select(self.corpus.tables, terms, table, 1, 1, 0, scope, ANY_WORD).products
+        alternatives = Alternatives.of(Alternative(1, 0.0, phrase) for phrase in phrases)
+        terms = stemmed(alternatives.terms, self._language)
+        return select(self.corpus.tables, terms, alternatives.rows, 1, 1, 0, 0, scope, ANY_WORD).products
 
     def _resembling(self, expansion: Expansion, allowed: Array) -> Array:
         """The products whose titles have much of an unknown word's grams, if it is too garbled to correct."""

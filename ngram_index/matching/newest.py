@@ -7,11 +7,11 @@ and each batch gallops through the other words' lists. The search stops once it 
 import numpy as np
 
 from ngram_index.matching.phrases import rarest_term
-from ngram_index.matching.plan import Plan, match_end
+from ngram_index.matching.plan import Plan, fields_for, match_end
 from ngram_index.matching.terms import ranges_of
 from ngram_index.primitives import bitsets
 from ngram_index.primitives.bitsets import add
-from ngram_index.primitives.compiling import Array, kernel
+from ngram_index.primitives.compiling import Array, kernel, routine
 from ngram_index.primitives.sorted_arrays import gallop
 from ngram_index.segments.text import PRODUCT_SHIFT, Text, entries_of, postings_of
 from ngram_index.storage.corpus import Corpus
@@ -41,7 +41,7 @@ def newest_complete(corpus: Corpus, plan: Plan, required: int, allowed: Array, s
     return found
 
 
-@kernel
+@routine
 def _word_ranges(text: Text, plan: Plan, part: int, word: int) -> list[tuple[int, int]]:
     """The vocabulary's words of which a product must have one to match a query word."""
     found, term = [(0, 0)][:0], 0
@@ -88,7 +88,7 @@ def _have(text: Text, plan: Plan, part: int, word: int, products: Array) -> Arra
                 for n, product in enumerate(products):
                     at = gallop(postings, product << PRODUCT_SHIFT, at, len(postings))
                     if at < len(postings) and postings[at] >> PRODUCT_SHIFT == product:
-                        have[n] |= postings[at] & alternative.fields != 0
+                        have[n] |= postings[at] & fields_for(plan, a) != 0
         elif len(ranges):  # A phrase, or a prefix with many lists: reading the product is quicker.
             for n, product in enumerate(products):
                 entries = entries_of(text, product)

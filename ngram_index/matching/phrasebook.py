@@ -7,7 +7,8 @@ from typing import Generic, TypeVar
 from ngram_index.analysis.languages import Language
 from ngram_index.analysis.tokens import has_digit, words_of
 from ngram_index.matching.parsing import Span
-from ngram_index.matching.vocabulary import Vocabulary, allowed_edits
+from ngram_index.matching.spelling import allowed_edits
+from ngram_index.matching.vocabulary import Vocabulary
 
 Value = TypeVar("Value")
 
@@ -26,6 +27,9 @@ class Phrasebook(Generic[Value]):
                 vocabulary.update(words)
         self._vocabulary = Vocabulary.of(vocabulary, language) if vocabulary else None
 
+    def __bool__(self) -> bool:
+        return self._vocabulary is not None
+
     def _key(self, words: Iterable[str]) -> str:
         """The same for "lunch boxes" and "lunchbox", but not for "1 2" and "12"."""
         return self._language.stem("".join(f"{word} " if word.isdigit() else word for word in words))
@@ -33,16 +37,14 @@ class Phrasebook(Generic[Value]):
     def knows(self, word: str) -> bool:
         return self._vocabulary is not None and self._key([word]) in self._values
 
-    def find(self, words: list[str], doubtful: list[bool]) -> Iterator[tuple[Span, Value]]:
-        """The phrases among some words, of which those that are `doubtful` may be misspelt."""
+    def find(self, words: list[str], doubtful: int) -> Iterator[tuple[Span, Value]]:
+        """The phrases among some words, of which those in the mask `doubtful` may be misspelt."""
         if self._vocabulary is None:
             return
         spellings = [[word] for word in words]
-        for word, is_doubtful, choices in zip(words, doubtful, spellings, strict=True):
-            if is_doubtful and not has_digit(word) and not self.knows(word):
-                choices += [
-                    near.word for near in self._vocabulary.spellings(word, allowed_edits(word), 1)[:2]
-                ]
+        for n, word in enumerate(words):
+            if doubtful >> n & 1 and not has_digit(word) and not self.knows(word):
+                spellings[n] += self._vocabulary.spellings(word, allowed_edits(len(word)), 1)[:2]
         for first in range(len(words)):
             readings: list[tuple[str, ...]] = [()]
             for size, choices in enumerate(spellings[first : first + self._longest], 1):

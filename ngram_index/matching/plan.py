@@ -1,36 +1,35 @@
 """A query's alternatives as kernels take them, and whether one matches at some place in a product."""
 
-import struct
 from typing import NamedTuple
 
-import numpy as np
-
+from ngram_index.matching.alternatives import Kind
 from ngram_index.matching.terms import Resolved, stands_for
 from ngram_index.primitives.compiling import Array, inline, subroutine
-from ngram_index.segments.text import CODE_ALIAS, FIRST_OF_VALUE, Text, field_bit, field_of, role_of, word_of
-
-ALTERNATIVE = np.dtype(
-    [
-        ("words", "i8"),
-        ("weight", "f8"),
-        ("fields", "i8"),
-        ("terms", "i8"),
-        ("is_slip", "?"),
-        ("is_heavy", "?"),
-    ],
-    align=True,
+from ngram_index.segments.text import (
+    ALL_FIELDS,
+    CODE_ALIAS,
+    FIRST_OF_VALUE,
+    Text,
+    field_bit,
+    field_of,
+    role_of,
+    word_of,
 )
-"""`words` and `fields` are masks: what it stands for, and where it may match. `terms` is their number."""
-pack_row = struct.Struct("=qdqq??6x").pack
-"""The bytes of one `ALTERNATIVE`. NumPy is slow to make records of tuples."""
 
 STRONG = 0.7
 """An alternative of this weight matches well, if it does so in a field of this weight."""
 
 
 class Plan(NamedTuple):
-    alternatives: Array
+    alternatives: Array  # Of `alternatives.ROW`.
     resolved: Resolved
+    tolerant_fields: int  # A mask of those that allow typos.
+
+
+@inline
+def fields_for(plan: Plan, number: int) -> int:
+    """A mask of those where an alternative may match."""
+    return plan.tolerant_fields if plan.alternatives[number].kind == Kind.SLIP.value else ALL_FIELDS
 
 
 @inline
@@ -47,7 +46,7 @@ def match_end(entries: Array, at: int, plan: Plan, part: int, number: int, first
     alternative = plan.alternatives[number]
     if not stands_for(plan.resolved, part, first_term, word_of(entries[at])):
         return 0
-    if not alternative.fields & field_bit(field_of(entries[at])):
+    if not fields_for(plan, number) & field_bit(field_of(entries[at])):
         return 0
     if alternative.terms == 1:
         return at + 1

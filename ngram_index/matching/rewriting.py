@@ -4,11 +4,10 @@ import math
 import re
 
 from ngram_index.analysis.keyboards import retyped
-from ngram_index.analysis.languages import Language
 from ngram_index.analysis.tokens import words_of
 from ngram_index.analysis.units import SPELLINGS
 from ngram_index.matching.expansion import Expansion
-from ngram_index.matching.terms import INFIX, PREFIX, STEM
+from ngram_index.matching.terms import INFIX, INFLECTED, PREFIX
 from ngram_index.matching.vocabulary import Vocabulary
 
 _MIN_PART = 3
@@ -19,39 +18,39 @@ _COMPOUND_ODDS = -1.0
 _CHUNK = re.compile(r"\S+")
 
 
-def rewritten(expansion: Expansion, vocabulary: Vocabulary, language: Language) -> str:
+def rewritten(expansion: Expansion, vocabulary: Vocabulary, may_be_relaid: bool) -> str:
     """The query's text, mended if it can be."""
     text = expansion.query.text
-    if (relaid := _in_other_layout(expansion, vocabulary, language)) is not None:
+    if may_be_relaid and (relaid := _in_other_layout(expansion, vocabulary)) is not None:
         return relaid
     for n in reversed(expansion.unknown):
         word, start, end, _ = expansion.query.words[n]
-        if word.isalpha() and (parts := _compound_parts(word, expansion.unknown[n], vocabulary, language)):
+        if word.isalpha() and (parts := _compound_parts(word, expansion.unknown[n], vocabulary)):
             text = text[:start] + parts + text[end:]
     return text
 
 
-def _in_other_layout(expansion: Expansion, vocabulary: Vocabulary, language: Language) -> str | None:
+def _in_other_layout(expansion: Expansion, vocabulary: Vocabulary) -> str | None:
     text, unknown = expansion.query.text, [expansion.query.words[n] for n in expansion.unknown]
     mended, changed = text, False
     for chunk in reversed(list(_CHUNK.finditer(text))):
         if len(chunk[0]) >= _MIN_PART and any(chunk.start() <= word.start < chunk.end() for word in unknown):
             unfinished = chunk.end() == len(text)
-            if reading := _known_reading(chunk[0], unfinished, vocabulary, language):
+            if reading := _known_reading(chunk[0], unfinished, vocabulary):
                 mended, changed = mended[: chunk.start()] + reading + mended[chunk.end() :], True
     if not changed:
         return None
     # Short words of one language are often words of the other, so try the whole query as well.
-    return _known_reading(text, expansion.query.unfinished, vocabulary, language) or mended
+    return _known_reading(text, expansion.query.unfinished, vocabulary) or mended
 
 
-def _known_reading(text: str, unfinished: bool, vocabulary: Vocabulary, language: Language) -> str | None:
+def _known_reading(text: str, unfinished: bool, vocabulary: Vocabulary) -> str | None:
     readings = retyped(text)
     first_letters = [PREFIX + "".join(words_of(reading.lstrip()[:1])[:1]) for reading in readings]
     for reading, is_possible in zip(readings, vocabulary.frequencies(first_letters), strict=True):
         if is_possible and (words := words_of(reading)) and 2 * len("".join(words)) > len(text):
             *counts, started = vocabulary.frequencies(
-                [*(STEM + s for s in language.stems(words)), PREFIX + words[-1]]
+                [*(INFLECTED + word for word in words), PREFIX + words[-1]]
             )
             if (
                 all(counts[:-1])
@@ -62,9 +61,7 @@ def _known_reading(text: str, unfinished: bool, vocabulary: Vocabulary, language
     return None
 
 
-def _compound_parts(
-    word: str, spelling_odds: float, vocabulary: Vocabulary, language: Language
-) -> str | None:
+def _compound_parts(word: str, spelling_odds: float, vocabulary: Vocabulary) -> str | None:
     """From "lederrucksack" to "leder rucksack", so that "Rucksack aus Leder" is found too."""
     if spelling_odds > _COMPOUND_ODDS:
         return None
@@ -79,7 +76,7 @@ def _compound_parts(
     if not choices:
         return None
     *tails, within_others, starts_others = vocabulary.frequencies(
-        [*(STEM + language.stem(tail) for _, tail in choices), INFIX + word, PREFIX + word]
+        [*(INFLECTED + tail for _, tail in choices), INFIX + word, PREFIX + word]
     )
     odds, parts = max(
         (cut.head_frequency * n, f"{cut.head} {tail}") for (cut, tail), n in zip(choices, tails, strict=True)

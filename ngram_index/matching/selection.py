@@ -11,7 +11,7 @@ from ngram_index.matching.plan import Plan
 from ngram_index.matching.terms import resolve
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK
 from ngram_index.primitives.bitsets import NONE, add, add_all
-from ngram_index.primitives.compiling import Array, kernel
+from ngram_index.primitives.compiling import Array, kernel, routine
 from ngram_index.primitives.sorted_arrays import position
 from ngram_index.ranking.coarse import Scored, best_coarse, coarse_scores
 from ngram_index.storage.corpus import Tables
@@ -44,12 +44,13 @@ def select(
     words: int,
     required: int,
     strong_fields: int,
+    tolerant_fields: int,
     allowed: Array,
     wanted: int,
 ) -> Selected:
     """The allowed products that have all the words. If those are fewer than `wanted`, the best others as well."""
     corpus = tables[0]
-    plan = Plan(alternatives, resolve(corpus.lexicons, terms))
+    plan = Plan(alternatives, resolve(corpus.lexicons, terms), tolerant_fields)
     sources, phrases = sources_of(corpus.texts, plan, required, strong_fields)
     frequencies = word_frequencies(corpus, sources, phrases, words)
     shares = idf_shares(frequencies, corpus.size)
@@ -80,7 +81,7 @@ def select(
     return Selected(plan, shares, scored, bits, with_all, total_with_all, found_all)
 
 
-@kernel
+@routine
 def _with_best_partial(corpus: Tables, scored: Scored, size: int) -> Array:
     """By slot, whether a product has all the words or is one of the best `size` that do not."""
     kept, partial = scored.has_all.copy(), np.empty(len(scored.scores), np.float32)
@@ -97,7 +98,7 @@ def _with_best_partial(corpus: Tables, scored: Scored, size: int) -> Array:
     return kept
 
 
-@kernel
+@routine
 def _only(scored: Scored, kept: Array) -> Scored:
     """Move the kept products to the front."""
     numbers, scores, has_all = scored

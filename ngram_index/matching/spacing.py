@@ -1,104 +1,91 @@
 """Alternatives that differ in their spaces. Wrong cuts and joins cost little, as no product has them."""
 
-import math
-from itertools import pairwise
-
-from ngram_index.analysis.folding import is_unspaced
-from ngram_index.analysis.languages import Language
-from ngram_index.analysis.tokens import has_digit
-from ngram_index.matching.alternatives import Alternative, Weights
-from ngram_index.matching.terms import EXACT, PREFIX
-from ngram_index.matching.vocabulary import Vocabulary
-from ngram_index.matching.words import inflections
+from ngram_index.analysis.shapes import digits_in, is_digit, is_letters
+from ngram_index.matching.alternatives import WEIGHTS, Kind
+from ngram_index.matching.drafting import Draft, Typed, add, extend, is_known
+from ngram_index.matching.spelling import spellings_of
+from ngram_index.matching.terms import SIGNS
+from ngram_index.matching.vocabulary import cuts_of, prefix_frequency
+from ngram_index.primitives.compiling import Array, inline, routine
+from ngram_index.primitives.strings import character_count, compare, joined, utf8
+from ngram_index.storage.corpus import PartLexicon
 
 _LONG_NUMBER = 6
 """Shorter numbers are quantities, which are neither cut nor joined."""
+_AMPERSAND = utf8("&")
 
 
-def splits(
-    mask: int, word: str, known: bool, unfinished: bool, vocabulary: Vocabulary, language: Language
-) -> list[Alternative]:
+@routine
+def add_splits(draft: Draft, lexicons: list[PartLexicon], word: Typed) -> None:
     """From "lunchbox" to "lunch box". The parts must be side by side in a product."""
-    found, is_code = [], has_digit(word)
-    for head, tail, _, tail_frequency, tail_completions in vocabulary.cuts(
-        word, known_tails=known and not is_code
-    ):
+    mask, is_code, known = word.mask, digits_in(word.text) > 0, is_known(word)
+    for at, _, tail_frequency in cuts_of(lexicons, word.text):
+        head, tail = word.text[:at], word.text[at:]
+        head_length, tail_length = character_count(head), character_count(tail)
         if is_code:
-            if head[-1].isdigit() and tail[0].isdigit() and len(word) <= _LONG_NUMBER:
+            if _meet_in_digits(head, tail) and word.length <= _LONG_NUMBER:
                 continue
-            if (
-                len(head) >= 5 and tail.isalpha() and has_digit(head)
-            ):  # The end may name a colour or a market.
-                found.append(Alternative(mask, Weights.shortened_code, EXACT + head))
-        elif known and (len(tail) < 2 or (len(head) < 2 and len(tail) < 4)):
+            if head_length >= 5 and is_letters(tail):  # The end may name a colour or a market.
+                add(draft, mask, WEIGHTS.shortened_code, SIGNS.exact, head, Kind.PLAIN)
+        elif known and (tail_length < 2 or (head_length < 2 and tail_length < 4)):
             continue
         if tail_frequency:
-            terms = f"{EXACT}{head} {inflections(tail, language)}"
-            found.append(Alternative(mask, Weights.respaced, terms, f"{head} {tail}"))
-        elif known or len(head) < 2:
+            add(draft, mask, WEIGHTS.respaced, SIGNS.exact, head, Kind.MENDED)
+            extend(draft, SIGNS.inflected, tail)
+        elif known or head_length < 2:
             continue
-        elif tail_completions and unfinished:
-            found.append(Alternative(mask, Weights.any_completion, f"{EXACT}{head} {PREFIX}{tail}"))
-        elif len(tail) >= 4 and (is_code or len(head) > 2):
-            for middle, end, *_ in vocabulary.cuts(tail, known_tails=True):
-                if is_code or min(len(middle), len(end)) >= 2:
-                    terms = f"{EXACT}{head} {EXACT}{middle} {EXACT}{end}"
-                    found.append(Alternative(mask, Weights.respaced, terms, f"{head} {middle} {end}"))
-    return found
+        elif word.unfinished and prefix_frequency(lexicons, tail):
+            add(draft, mask, WEIGHTS.any_completion, SIGNS.exact, head, Kind.PLAIN)
+            extend(draft, SIGNS.prefix, tail)
+        elif tail_length >= 4 and (is_code or head_length > 2):
+            for cut, _, end_frequency in cuts_of(lexicons, tail):
+                if end_frequency and (is_code or 2 <= character_count(tail[:cut]) <= tail_length - 2):
+                    add(draft, mask, WEIGHTS.respaced, SIGNS.exact, head, Kind.MENDED)
+                    extend(draft, SIGNS.exact, tail[:cut])
+                    extend(draft, SIGNS.exact, tail[cut:])
 
 
-def joins(words: list[str], unfinished: bool, language: Language) -> list[Alternative]:
+@routine
+def add_join_of_two(draft: Draft, first: Typed, second: Typed, joint_stem: Array) -> None:
     """From "lunch box" to "lunchbox"."""
-    found = []
-    for size, mask in (2, 0b11), (3, 0b111):
-        for first in range(len(words) - size + 1):
-            parts = words[first : first + size]
-            joined, its_mask = "".join(parts), mask << first
-            if joined.isalpha():
-                if is_unspaced(joined):
-                    continue
-                may_go_on = (
-                    unfinished and size == 2 and first + size == len(words) and min(map(len, parts)) > 1
-                )
-                if may_go_on:
-                    found.append(Alternative(its_mask, Weights.any_completion, PREFIX + joined))
-                if size == 2 and len(parts[0]) <= 2 and len(parts[1]) <= 2:
-                    found.append(Alternative(its_mask, Weights.respaced, EXACT + "&".join(parts)))
-            elif len(joined) < _LONG_NUMBER:
-                if any(a[-1].isdigit() and b[0].isdigit() for a, b in pairwise(parts)):
-                    continue
-            elif not joined.isdigit():
-                found.append(Alternative(its_mask, Weights.code_prefix, PREFIX + joined))
-            term = inflections(joined, language)
-            if term == inflections(parts[0], language):  # In "drill s", the "s" is no plural of every drill.
-                term = EXACT + joined
-            found.append(Alternative(its_mask, Weights.respaced, term, joined))
-    return found
+    mask, both = first.mask | second.mask, joined(first.text, second.text)
+    if is_letters(both):
+        if second.unfinished and min(first.length, second.length) > 1:
+            add(draft, mask, WEIGHTS.any_completion, SIGNS.prefix, both, Kind.PLAIN)
+        if max(first.length, second.length) <= 2:
+            initials = joined(joined(first.text, _AMPERSAND), second.text)
+            add(draft, mask, WEIGHTS.respaced, SIGNS.exact, initials, Kind.PLAIN)
+    # In "drill s", the "s" is no plural of every drill.
+    sign = SIGNS.exact if compare(joint_stem, first.stem) == 0 else SIGNS.inflected
+    _add_joined(draft, mask, sign, both, _meet_in_digits(first.text, second.text))
 
 
-def misspelt_joins(
-    words: list[str], unknown: dict[int, float], vocabulary: Vocabulary, language: Language
-) -> list[Alternative]:
-    """From "thresh hold" to "threshold", if that is likelier than any spelling of "thresh" alone."""
-    found = []
-    for first in range(len(words) - 1):
-        odds = min(unknown.get(first, math.inf), unknown.get(first + 1, math.inf))
-        if (
-            odds < 0
-            and (joined := words[first] + words[first + 1]).isalpha()
-            and min(map(len, words[first : first + 2])) > 1
-        ):
-            for near in vocabulary.spellings(joined, 1, 3)[:1]:
-                found.append(
-                    Alternative(
-                        0b11 << first, Weights.spelling, inflections(near.word, language), near.word, True
-                    )
-                )
-    return found
+@routine
+def add_join_of_three(draft: Draft, first: Typed, second: Typed, third: Typed) -> None:
+    meet_in_digits = _meet_in_digits(first.text, second.text) or _meet_in_digits(second.text, third.text)
+    text = joined(joined(first.text, second.text), third.text)
+    _add_joined(draft, first.mask | second.mask | third.mask, SIGNS.inflected, text, meet_in_digits)
 
 
-def in_pairs(words: list[str], n: int) -> list[Alternative]:
-    """In a script without spaces a character means little alone, so it must come with a neighbour."""
-    if n + 1 < len(words) and is_unspaced(words[n + 1]):
-        return [Alternative(0b11 << n, 1.0, f"{EXACT}{words[n]} {EXACT}{words[n + 1]}")]
-    return [] if n and is_unspaced(words[n - 1]) else [Alternative(1 << n, 1.0, EXACT + words[n])]
+@routine
+def _add_joined(draft: Draft, mask: int, sign: int, text: Array, meet_in_digits: bool) -> None:
+    is_long = character_count(text) >= _LONG_NUMBER
+    if is_long and not is_letters(text) and digits_in(text) < len(text):
+        add(draft, mask, WEIGHTS.code_prefix, SIGNS.prefix, text, Kind.PLAIN)
+    if is_long or not meet_in_digits:
+        add(draft, mask, WEIGHTS.respaced, sign, text, Kind.MENDED)
+
+
+@routine
+def add_misspelt_join(draft: Draft, lexicons: list[PartLexicon], first: Typed, second: Typed) -> None:
+    """From "thresh hold" to "threshold"."""
+    both = joined(first.text, second.text)
+    if is_letters(both) and min(first.length, second.length) > 1:
+        near = spellings_of(lexicons, both, 1, 3, False)
+        if near:
+            add(draft, first.mask | second.mask, WEIGHTS.spelling, SIGNS.inflected, near[0].text, Kind.SLIP)
+
+
+@inline
+def _meet_in_digits(first: Array, second: Array) -> bool:
+    return is_digit(first[-1] + 0) and is_digit(second[0] + 0)

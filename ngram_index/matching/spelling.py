@@ -5,16 +5,18 @@ likely its slips are.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from ngram_index.analysis.shapes import digits_in
 from ngram_index.matching.edits import FORBIDDEN, edit_distance, slip_cost
 from ngram_index.matching.terms import frequency_of
 from ngram_index.primitives.bitsets import NONE, ONE, bit
-from ngram_index.primitives.compiling import Array, Bits, kernel, subroutine
+from ngram_index.primitives.compiling import Array, Bits, kernel, routine, subroutine
 from ngram_index.primitives.instructions import lowest_one, prefetch
-from ngram_index.primitives.strings import decode_into, string
-from ngram_index.segments.lexicon import MAX_SPELT_LENGTH, Shelves, signature
+from ngram_index.primitives.strings import character_count, compare, decode_into, string
+from ngram_index.segments.lexicon import CODE_SHELVES, MAX_SPELT_LENGTH, Shelves, signature
 from ngram_index.storage.corpus import PartLexicon
 
 SLIP_WEIGHT = 4.0
@@ -23,21 +25,46 @@ _ODDS_KEPT = 5.0
 """Spellings are dropped whose log odds are this far below the best one's."""
 
 
+class Spelling(NamedTuple):
+    odds: float
+    text: Array
+
+
 @kernel
-def near_words(
-    lexicons: list[PartLexicon], word: Array, shelves: int, edits: int, least_frequency: int, unfinished: bool
-) -> list[tuple[int, int, float]]:
-    """The part, number and log odds of each. A word that several parts have may come several times."""
-    typed, meant = np.empty(MAX_SPELT_LENGTH, np.int32), np.empty(MAX_SPELT_LENGTH, np.int32)
-    typed = typed[: decode_into(word, typed, 0)]
-    ascii_places, table = np.zeros(128, np.int64), np.empty((len(typed) + 1, MAX_SPELT_LENGTH + 1))
-    for at in range(len(typed)):
+def allowed_edits(length: int) -> int:
+    return 0 if length < 3 else 1 if length < 6 else 2
+
+
+@routine
+def insert(spellings: list[Spelling], new: Spelling) -> None:
+    """Keep the likeliest first, and each word once."""
+    at = 0
+    for odds, text in spellings:
+        order = compare(text, new.text)
+        if order == 0:
+            return
+        at += odds > new.odds or (odds == new.odds and order > 0)
+    spellings.insert(at, new)
+
+
+@routine
+def spellings_of(
+    lexicons: list[PartLexicon], word: Array, edits: int, least_frequency: int, unfinished: bool
+) -> list[Spelling]:
+    """Other words that are a few edits from `word`, or if `unfinished`, that start so. The likeliest is first."""
+    found, length = [Spelling(0.0, word)][:0], character_count(word)
+    if length > MAX_SPELT_LENGTH:
+        return found
+    characters = np.empty(2 * MAX_SPELT_LENGTH, np.int32)
+    typed, meant = characters[: decode_into(word, characters, 0)], characters[MAX_SPELT_LENGTH:]
+    ascii_places, table = np.zeros(128, np.int32), np.empty((length + 1, MAX_SPELT_LENGTH + 1))
+    for at in range(length):
         ascii_places[typed[at] & 127] |= (typed[at] < 128) << at
-    found, best = [(0, 0, 0.0)][:0], -np.inf
+    shelf, least_odds = CODE_SHELVES * (digits_in(word) > 0), -np.inf
     for n, part in enumerate(lexicons):
         # A word that reaches some frequency in the corpus reaches a part's share of it in at least one part.
         words, floor = part.lexicon.words, int(least_frequency * part.share)
-        alike = _alike(part.lexicon.shelves, shelves, signature(word), len(typed), edits, floor, unfinished)
+        alike = _alike(part.lexicon.shelves, shelf, signature(word), length, edits, floor, unfinished)
         for number in alike:
             prefetch(words.data, words.starts[number] + 0)
         for number in alike:
@@ -45,16 +72,18 @@ def near_words(
             if not 0 < edit_distance(typed, ascii_places, other, unfinished, edits) <= edits:
                 continue
             frequency = frequency_of(lexicons, n, number)
-            if frequency >= least_frequency:
+            if frequency >= least_frequency and math.log(frequency) >= least_odds:
                 cost = slip_cost(typed, meant[: decode_into(other, meant, 0)], unfinished, table)
                 odds = math.log(frequency) - SLIP_WEIGHT * cost
-                if cost < FORBIDDEN:
-                    best = max(best, odds)
-                    found.append((n, number, odds))
-    return [near for near in found if near[2] >= best - _ODDS_KEPT]
+                if cost < FORBIDDEN and odds >= least_odds:
+                    insert(found, Spelling(odds, other))
+                    least_odds = found[0].odds - _ODDS_KEPT
+    while found and found[-1].odds < least_odds:
+        found.pop()
+    return found
 
 
-@kernel
+@routine
 def _alike(
     shelves: Shelves, first_shelf: int, letters: Bits, length: int, edits: int, floor: int, unfinished: bool
 ) -> list[int]:

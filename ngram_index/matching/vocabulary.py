@@ -1,58 +1,35 @@
 """Questions to the vocabulary of a whole corpus. No answer depends on how it is divided into segments."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
 from ngram_index.analysis.languages import Language
-from ngram_index.analysis.scanner import MAX_WORD_LENGTH
-from ngram_index.analysis.tokens import has_digit
-from ngram_index.matching.spelling import near_words
-from ngram_index.matching.terms import frequency_of, live_frequency, ranges_of, resolve
-from ngram_index.primitives.compiling import Array, frozen, kernel, kernel_list
+from ngram_index.matching.spelling import Spelling, insert, spellings_of
+from ngram_index.matching.terms import frequency_of, live_frequency, ranges_of, resolve, stemmed
+from ngram_index.primitives.compiling import Array, frozen, kernel, routine, subroutine
+from ngram_index.primitives.kernel_lists import kernel_list
 from ngram_index.primitives.sorted_arrays import EMPTY_TALLY
-from ngram_index.primitives.strings import (
-    SPACE,
-    end_of_prefix,
-    pack,
-    sort,
-    string,
-    utf8,
-)
+from ngram_index.primitives.strings import SPACE, compare, end_of_prefix, pack, sort, string, utf8
 from ngram_index.segments.file import freeze
-from ngram_index.segments.lexicon import (
-    CODE_SHELVES,
-    MAX_SPELT_LENGTH,
-    build_lexicon,
-    find_word,
-    first_word_from,
-)
+from ngram_index.segments.lexicon import build_lexicon, find_word, first_word_from, inflections_of
 from ngram_index.storage.corpus import PartLexicon
 
 
-class Spelling(NamedTuple):
-    odds: float
-    word: str
-
-
 class Cut(NamedTuple):
-    """A known word that a longer one starts with, and how common it and the rest are."""
+    """A known word that a longer one starts with, how common it is, and the rest."""
 
     head: str
-    tail: str
     head_frequency: int
-    tail_frequency: int
-    tail_completions: int  # Counted only if the tail is no word.
-
-
-def allowed_edits(word: str) -> int:
-    return 0 if len(word) < 3 else 1 if len(word) < 6 else 2
+    tail: str
 
 
 class Vocabulary:
-    def __init__(self, lexicons: list[PartLexicon]) -> None:
-        self._lexicons = lexicons
+    """For Python. Kernels call the functions below."""
+
+    def __init__(self, lexicons: list[PartLexicon], language: Language) -> None:
+        self.lexicons, self.language = lexicons, language
 
     @classmethod
     def of(cls, words: Collection[str], language: Language) -> "Vocabulary":
@@ -60,40 +37,83 @@ class Vocabulary:
         table, _ = sort(pack(list(words)))
         lexicon = freeze(build_lexicon(table, np.ones(table.size, np.uint32), language))
         starts = frozen(np.arange(table.size + 1, dtype=np.uint32))
-        return cls(kernel_list([PartLexicon(lexicon, starts, EMPTY_TALLY, 1.0)]))
+        return cls(kernel_list([PartLexicon(lexicon, starts, EMPTY_TALLY, 1.0)]), language)
 
     def frequencies(self, terms: list[str]) -> list[int]:
         """For each term, in how many products each of its words occurs, summed."""
-        return _frequencies(self._lexicons, utf8(" ".join([*terms, ""]))).tolist()  # type: ignore[no-any-return]
+        return _frequencies(self.lexicons, stemmed(" ".join([*terms, ""]), self.language)).tolist()  # type: ignore[no-any-return]
 
-    def spellings(
-        self,
-        word: str,
-        edits: int,
-        least_frequency: int,
-        *,
-        unfinished: bool = False,
-        besides: Sequence[Spelling] = (),
-    ) -> list[Spelling]:
-        """Other words that are a few edits from `word`, or that start so. The likeliest is first."""
-        if len(word) > MAX_SPELT_LENGTH:
-            return []
-        shelves = CODE_SHELVES * has_digit(word)
-        text, odds = _spellings(self._lexicons, utf8(word), shelves, edits, least_frequency, unfinished)
-        if not len(text):
-            return list(besides)
-        return sorted(
-            {*besides, *map(Spelling, odds.tolist(), text.tobytes().decode().split())}, reverse=True
-        )
+    def spellings(self, word: str, edits: int, least_frequency: int) -> list[str]:
+        """Other words that are a few edits from `word`. The likeliest is first."""
+        return _spellings(self.lexicons, utf8(word), edits, least_frequency).tobytes().decode().split()
 
-    def completions(self, prefix: str, least_frequency: int) -> list[tuple[float, str]]:
-        """The frequencies of the common words that start with `prefix`, and those words. The commonest is first."""
-        text, counts = _completions(self._lexicons, utf8(prefix), least_frequency)
-        return sorted(set(zip(counts.tolist(), text.tobytes().decode().split(), strict=True)), reverse=True)
+    def cuts(self, word: str) -> list[Cut]:
+        text = word.encode()
+        found = cuts_of(self.lexicons, utf8(word))
+        return [Cut(text[:at].decode(), frequency, text[at:].decode()) for at, frequency, _ in found]
 
-    def cuts(self, word: str, *, known_tails: bool = False) -> list[Cut]:
-        found = _cuts(self._lexicons, utf8(word), known_tails).tolist()
-        return [Cut(word[:at], word[at:], head, tail, started) for at, head, tail, started in found]
+
+@subroutine
+def word_frequency(lexicons: list[PartLexicon], word: Array) -> int:
+    total = 0
+    for part in lexicons:
+        at = find_word(part.lexicon, word)
+        total += live_frequency(part, at, at + 1) if at >= 0 else 0
+    return total
+
+
+@subroutine
+def prefix_frequency(lexicons: list[PartLexicon], prefix: Array) -> int:
+    total = 0
+    for part in lexicons:
+        low = first_word_from(part.lexicon, prefix)
+        total += live_frequency(part, low, end_of_prefix(part.lexicon.words, prefix, low))
+    return total
+
+
+@subroutine
+def stem_frequency(lexicons: list[PartLexicon], stem: Array) -> int:
+    total = word_frequency(lexicons, stem)
+    for part in lexicons:
+        for word in inflections_of(part.lexicon, stem):
+            total += live_frequency(part, word + 0, word + 1)
+    return total
+
+
+@subroutine
+def has_stem(lexicons: list[PartLexicon], word: Array, stem: Array) -> bool:
+    for part in lexicons:
+        for other in inflections_of(part.lexicon, stem):
+            if compare(string(part.lexicon.words, other), word) == 0:
+                return True
+    return compare(word, stem) == 0
+
+
+@kernel
+def cuts_of(lexicons: list[PartLexicon], word: Array) -> list[tuple[int, int, int]]:
+    """For each known word that it starts with: the byte where that ends, and how common it and the rest are."""
+    cuts = [(0, 0, 0)][:0]
+    for at in range(1, len(word)):
+        head = word_frequency(lexicons, word[:at]) if word[at] & 0xC0 != 0x80 else 0
+        if head:
+            cuts.append((at, head, word_frequency(lexicons, word[at:])))
+    return cuts
+
+
+@routine
+def completions_of(lexicons: list[PartLexicon], prefix: Array, least_frequency: int) -> list[Spelling]:
+    """The common words that start with `prefix`, with their frequencies as odds. The commonest is first."""
+    found = [Spelling(0.0, prefix)][:0]
+    for n, part in enumerate(lexicons):
+        # A word that reaches some frequency in the corpus reaches a part's share of it in at least one part.
+        low, floor = first_word_from(part.lexicon, prefix), int(least_frequency * part.share)
+        starts = part.posting_starts[low : end_of_prefix(part.lexicon.words, prefix, low) + 1]
+        for at in range(len(starts) - 1):
+            if starts[at + 1] >= starts[at] + floor:
+                frequency = frequency_of(lexicons, n, low + at)
+                if frequency >= least_frequency:
+                    insert(found, Spelling(float(frequency), string(part.lexicon.words, low + at)))
+    return found
 
 
 @kernel
@@ -109,64 +129,14 @@ def _frequencies(lexicons: list[PartLexicon], text: Array) -> Array:
 
 
 @kernel
-def _frequency(lexicons: list[PartLexicon], word: Array, as_prefix: bool) -> int:
-    total = 0
-    for part in lexicons:
-        if as_prefix:
-            low = first_word_from(part.lexicon, word)
-            total += live_frequency(part, low, end_of_prefix(part.lexicon.words, word, low))
-        else:
-            at = find_word(part.lexicon, word)
-            if at >= 0:
-                total += live_frequency(part, at, at + 1)
-    return total
-
-
-@kernel
-def _cuts(lexicons: list[PartLexicon], word: Array, known_tails: bool) -> Array:
-    cuts, size, characters = np.empty((len(word), 4), np.int64), 0, 0
-    for at in range(1, len(word)):
-        if word[at] & 0xC0 != 0x80:
-            characters += 1
-            head = _frequency(lexicons, word[:at], False)
-            tail = _frequency(lexicons, word[at:], False) if head else 0
-            if tail or (head and not known_tails):
-                cuts[size, 0], cuts[size, 1], cuts[size, 2] = characters, head, tail
-                cuts[size, 3] = tail or _frequency(lexicons, word[at:], True)
-                size += 1
-    return cuts[:size]
-
-
-@kernel
-def _spell_out(lexicons: list[PartLexicon], found: list[tuple[int, int, float]]) -> tuple[Array, Array]:
-    """Words, given as parts and numbers, as text with a space after each, and the value that came with each."""
-    text, values, size = np.empty(len(found) * (4 * MAX_WORD_LENGTH + 1), np.uint8), np.empty(len(found)), 0
-    for n, (part, word, value) in enumerate(found):
-        for byte in string(lexicons[part].lexicon.words, word):
-            text[size] = byte
-            size += 1
-        text[size], values[n] = SPACE, value
-        size += 1
-    return text[:size], values
-
-
-@kernel
-def _completions(lexicons: list[PartLexicon], prefix: Array, least_frequency: int) -> tuple[Array, Array]:
-    found = [(0, 0, 0.0)][:0]
-    for n, part in enumerate(lexicons):
-        # A word that reaches some frequency in the corpus reaches a part's share of it in at least one part.
-        low, floor = first_word_from(part.lexicon, prefix), int(least_frequency * part.share)
-        starts = part.posting_starts[low : end_of_prefix(part.lexicon.words, prefix, low) + 1]
-        for at in range(len(starts) - 1):
-            if starts[at + 1] >= starts[at] + floor:
-                frequency = frequency_of(lexicons, n, low + at)
-                if frequency >= least_frequency:
-                    found.append((n, low + at, float(frequency)))
-    return _spell_out(lexicons, found)
-
-
-@kernel
-def _spellings(
-    lexicons: list[PartLexicon], word: Array, shelves: int, edits: int, least_frequency: int, unfinished: bool
-) -> tuple[Array, Array]:
-    return _spell_out(lexicons, near_words(lexicons, word, shelves, edits, least_frequency, unfinished))
+def _spellings(lexicons: list[PartLexicon], word: Array, edits: int, least_frequency: int) -> Array:
+    """With a space after each."""
+    found, size = spellings_of(lexicons, word, edits, least_frequency, False), 0
+    for spelling in found:
+        size += len(spelling.text) + 1
+    text, size = np.full(size, SPACE, np.uint8), 0
+    for spelling in found:
+        for at, byte in enumerate(spelling.text):
+            text[size + at] = byte
+        size += len(spelling.text) + 1
+    return text

@@ -3,153 +3,181 @@
 import math
 from typing import NamedTuple
 
-from ngram_index.analysis.languages import Language
-from ngram_index.matching.alternatives import Alternative, Usage, Weights
-from ngram_index.matching.spelling import SLIP_WEIGHT
-from ngram_index.matching.terms import EXACT, INFIX, MIN_INFIX, PREFIX, STEM, TAIL
-from ngram_index.matching.vocabulary import Spelling, Vocabulary, allowed_edits
+from ngram_index.analysis.shapes import is_letters
+from ngram_index.matching.alternatives import WEIGHTS, Kind
+from ngram_index.matching.drafting import (
+    HEAVY,
+    MAX_SPELLINGS,
+    MIN_WORD,
+    RARE,
+    Draft,
+    Typed,
+    add,
+    extend,
+    prefix_kind,
+)
+from ngram_index.matching.spelling import SLIP_WEIGHT, Spelling, allowed_edits, insert, spellings_of
+from ngram_index.matching.terms import MIN_INFIX, SIGNS
+from ngram_index.matching.vocabulary import completions_of, has_stem
+from ngram_index.primitives.compiling import Array, inline, routine
+from ngram_index.primitives.strings import compare, joined
+from ngram_index.storage.corpus import PartLexicon
 
-RARE = 10
-"""A word in fewer products may well be the end of a compound in others."""
-MIN_WORD = 3
 _FAR_COMMONER = 40
-MAX_SPELLINGS = 5
-HEAVY = 3000
-"""A prefix with more postings is better checked in the products that have the other words than looked up."""
 _COMPLETION_SHARE = 12
 """A completion is a likely one if it has one in this many of the prefix's occurrences."""
+_S = ord("s")
 
 
-class Odds:
+class _Odds(NamedTuple):
     """Natural logarithms, added to that of a word's frequency."""
 
-    spelt_right = 0.3
-    still_typing = -3.0
-    plural = -1.5
-    considered = 1.5  # How far below the typed word's odds a rival may be.
-    rivals = 2.8
-    sharpness = 0.25  # How fast a spelling's weight falls with its odds.
-    finished = 3.0
+    spelt_right: float = 0.3
+    still_typing: float = -3.0
+    plural: float = -1.5
+    considered: float = 1.5  # How far below the typed word's odds a rival may be.
+    rivals: float = 2.8
+    sharpness: float = 0.25  # How fast a spelling's weight falls with its odds.
+    finished: float = 3.0
 
 
-class Readings(NamedTuple):
-    alternatives: list[Alternative]
-    is_doubtful: bool = False
-    odds: float = -math.inf  # Of the best near spelling.
+_ODDS = _Odds()
 
 
-def inflections(word: str, language: Language) -> str:
-    return STEM + (language.stem(word) if len(word) >= MIN_WORD and word.isalpha() else word)
+class Grammar(NamedTuple):
+    has_plurals_in_s: bool
+    forms_compounds: bool
 
 
-class WordExpander:
-    def __init__(self, vocabulary: Vocabulary, language: Language) -> None:
-        self._vocabulary, self._language = vocabulary, language
-
-    def expand(
-        self, mask: int, word: str, stem_term: str, usage: Usage, unfinished: bool, may_slip: bool
-    ) -> Readings:
-        found = [Alternative(mask, 1.0, EXACT + word)] if usage.exact else []
-        known, doubtful, odds = usage.inflected, False, -math.inf
-        if usage.inflected > usage.exact:
-            meant = self._misspelt_ending(word, stem_term, usage) if may_slip else ""
-            found.append(Alternative(mask, Weights.inflection, stem_term, meant))
-            doubtful = bool(meant)
-        if unfinished and usage.started > usage.exact:
-            found += self._completions(mask, word, usage)
-            known = max(known, usage.started)
-        if len(word) < MIN_WORD or word in self._language.stop_words:
-            return Readings(found)
-        if not word.isalpha():  # c++ and r&b, in a catalogue that writes neither.
-            plain = EXACT + word.strip("+#").replace("&", " " + EXACT)
-            return Readings(found or [Alternative(mask, Weights.shortened_code, plain)])
-        if len(word) >= MIN_INFIX and (known < RARE or self._language.forms_compounds):
-            found += self._compounds(mask, word, known, usage.started > usage.exact and not unfinished)
-        if may_slip and (near := self._rivals(word, known) if known else self._spellings(word, unfinished)):
-            odds = near[0].odds
-            typed_odds = math.log(known) + Odds.spelt_right if known else -math.inf
-            found += self._slips(
-                mask, near, max(odds, typed_odds), Weights.rival_spelling if known else Weights.spelling
-            )
-            doubtful |= odds > typed_odds
-        return Readings(found, doubtful, odds)
-
-    def _misspelt_ending(self, word: str, stem_term: str, usage: Usage) -> str:
-        """Stemming makes "concret" find "concrete", but unlike "concretes" it is still a slip."""
-        least = 1 + _FAR_COMMONER * usage.exact
-        for near in self._vocabulary.spellings(word, 1, least) if least <= usage.inflected else ():
-            if inflections(near.word, self._language) == stem_term:
-                shorter, longer = sorted((word, near.word), key=len)
-                is_plural = longer == shorter + "s" and not shorter.endswith("s")
-                return "" if is_plural or not self._language.plural_endings else near.word
-        return ""
-
-    def _completions(self, mask: int, word: str, usage: Usage) -> list[Alternative]:
-        found = [Alternative(mask, Weights.any_completion, PREFIX + word, is_heavy=usage.started > HEAVY)]
-        if len(word) < MIN_WORD and usage.started > HEAVY:  # Too little to guess from.
-            return found
-        likely = self._vocabulary.completions(word, 1 + usage.started // _COMPLETION_SHARE)
-        for frequency, completion in likely:
-            if completion != word:
-                chance = math.sqrt(frequency / (likely[0][0] + Odds.finished * usage.exact))
-                weight = _between(Weights.any_completion, Weights.likely_completion, chance)
-                found.append(Alternative(mask, weight, EXACT + completion, completion))
-        return found
-
-    def _compounds(self, mask: int, word: str, known: int, starts_others: bool) -> list[Alternative]:
-        if known and len(word) == MIN_INFIX and not self._language.forms_compounds:
-            return []
-        found = [Alternative(mask, Weights.compound, (TAIL if known else INFIX) + word)]
-        return [*found, Alternative(mask, Weights.compound, PREFIX + word)] if starts_others else found
-
-    def _rivals(self, word: str, known: int) -> list[Spelling]:
-        """Shops misspell too, and a slip may hit a real word. So a far commoner neighbour is tried as well."""
-        if len(word) <= MIN_WORD:
-            return []
-        floor = math.log(known) + Odds.spelt_right - Odds.rivals
-        near = self._vocabulary.spellings(word, 1, math.ceil(math.exp(floor + SLIP_WEIGHT * 0.6)))
-        return [spelling for spelling in near if spelling.odds >= floor]
-
-    def _spellings(self, word: str, unfinished: bool) -> list[Spelling]:
-        vocabulary, edits = self._vocabulary, allowed_edits(word)
-        near = vocabulary.spellings(word, 1, 1)
-        if edits > 1:  # A second edit costs so much that only far commoner words can still win.
-            near = vocabulary.spellings(word, 2, _needed_to_beat(near, SLIP_WEIGHT * 1.1), besides=near)
-        if len(word) > MIN_WORD + 1 and word.endswith(self._language.plural_endings):
-            # The catalogue may have only the singular of what was meant.
-            whole = {spelling.word for spelling in near}
-            singulars = vocabulary.spellings(word[:-1], 1, _needed_to_beat(near, SLIP_WEIGHT * 0.45))
-            near += [
-                Spelling(s.odds + Odds.plural, s.word + word[-1])
-                for s in singulars
-                if s.word + word[-1] not in whole and not s.word.endswith(word[-1])
-            ]
-            near.sort(reverse=True)
-        if unfinished and len(word) > MIN_WORD:
-            least = _needed_to_beat(near, SLIP_WEIGHT * 0.6 - Odds.still_typing)
-            started = vocabulary.spellings(word, 1 if near or len(word) < 8 else 2, least, unfinished=True)
-            whole = {spelling.word for spelling in near}
-            near += [s._replace(odds=s.odds + Odds.still_typing) for s in started if s.word not in whole]
-        if not near and (len(word) == 5 or len(word) >= 8):
-            near = vocabulary.spellings(word, edits + 1, 1)
-        return sorted(near, reverse=True)
-
-    def _slips(
-        self, mask: int, near: list[Spelling], best_odds: float, top_weight: float
-    ) -> list[Alternative]:
-        found = []
-        for odds, word in near[:MAX_SPELLINGS]:
-            weight = _between(
-                Weights.unlikely_spelling, top_weight, math.exp(Odds.sharpness * (odds - best_odds))
-            )
-            found.append(Alternative(mask, weight, inflections(word, self._language), word, True))
-        return found
+@routine
+def add_for_word(
+    draft: Draft, lexicons: list[PartLexicon], word: Typed, is_stop_word: bool, grammar: Grammar
+) -> tuple[bool, float]:
+    """Returns whether it is probably misspelt, and the odds of its best near spelling."""
+    mask, text, known, is_doubtful = word.mask, word.text, word.inflected, False
+    if word.exact:
+        add(draft, mask, 1.0, SIGNS.exact, text, Kind.PLAIN)
+    if word.inflected > word.exact:
+        meant = _with_right_ending(lexicons, word) if word.may_slip and grammar.has_plurals_in_s else text
+        is_doubtful = compare(meant, text) != 0
+        add(
+            draft,
+            mask,
+            WEIGHTS.inflection,
+            SIGNS.inflected,
+            meant,
+            Kind.MENDED if is_doubtful else Kind.PLAIN,
+        )
+    if word.unfinished and word.started > word.exact:
+        _add_completions(draft, lexicons, word)
+        known = max(known, word.started)
+    if word.length < MIN_WORD or is_stop_word:
+        return False, -math.inf
+    if not is_letters(text):
+        if not known:
+            _add_without_signs(draft, word)
+        return False, -math.inf
+    if word.length >= MIN_INFIX and (
+        grammar.forms_compounds or not known or (known < RARE and word.length > MIN_INFIX)
+    ):
+        add(draft, mask, WEIGHTS.compound, SIGNS.tail if known else SIGNS.infix, text, Kind.PLAIN)
+        if word.started > word.exact and not word.unfinished:
+            add(draft, mask, WEIGHTS.compound, SIGNS.prefix, text, Kind.PLAIN)
+    if not word.may_slip or (known and word.length == MIN_WORD):
+        return is_doubtful, -math.inf
+    typed_odds = math.log(known) + _ODDS.spelt_right if known else -math.inf
+    near = _rivals(lexicons, word, typed_odds) if known else _spellings(lexicons, word, grammar)
+    best_odds = near[0].odds if near else -math.inf
+    for n in range(min(len(near), MAX_SPELLINGS)):
+        share = math.exp(_ODDS.sharpness * (near[n].odds - max(best_odds, typed_odds)))
+        weight = _between(
+            WEIGHTS.unlikely_spelling, WEIGHTS.rival_spelling if known else WEIGHTS.spelling, share
+        )
+        add(draft, mask, weight, SIGNS.inflected, near[n].text, Kind.SLIP)
+    return is_doubtful or best_odds > typed_odds, best_odds
 
 
+@routine
+def _with_right_ending(lexicons: list[PartLexicon], word: Typed) -> Array:
+    """Stemming makes "concret" find "concrete", but unlike "concretes" it is still a slip."""
+    least = 1 + _FAR_COMMONER * word.exact
+    if least <= word.inflected:
+        for _, near in spellings_of(lexicons, word.text, 1, least, False):
+            if has_stem(lexicons, near, word.stem):
+                return word.text if _is_plural(near, word.text) or _is_plural(word.text, near) else near
+    return word.text
+
+
+@inline
+def _is_plural(word: Array, singular: Array) -> bool:
+    return word[-1] == _S and singular[-1] != _S and compare(word[:-1], singular) == 0
+
+
+@routine
+def _add_completions(draft: Draft, lexicons: list[PartLexicon], word: Typed) -> None:
+    add(draft, word.mask, WEIGHTS.any_completion, SIGNS.prefix, word.text, prefix_kind(word))
+    if word.length < MIN_WORD and word.started > HEAVY:  # Too little to guess from.
+        return
+    likely = completions_of(lexicons, word.text, 1 + word.started // _COMPLETION_SHARE)
+    for frequency, completion in likely:
+        if len(completion) > len(word.text):
+            chance = math.sqrt(frequency / (likely[0].odds + _ODDS.finished * word.exact))
+            weight = _between(WEIGHTS.any_completion, WEIGHTS.likely_completion, chance)
+            add(draft, word.mask, weight, SIGNS.exact, completion, Kind.MENDED)
+
+
+@routine
+def _add_without_signs(draft: Draft, word: Typed) -> None:
+    """For c++ and r&b, in a catalogue that writes neither."""
+    text, start = word.text, 0
+    for end in range(len(text) + 1):
+        if end == len(text) or text[end] < ord("a"):
+            if not start:
+                add(draft, word.mask, WEIGHTS.shortened_code, SIGNS.exact, text[:end], Kind.PLAIN)
+            elif end > start:
+                extend(draft, SIGNS.exact, text[start:end])
+            start = end + 1
+
+
+@routine
+def _rivals(lexicons: list[PartLexicon], word: Typed, typed_odds: float) -> list[Spelling]:
+    """Shops misspell too, and a slip may hit a real word. So a far commoner neighbour is tried as well."""
+    floor = typed_odds - _ODDS.rivals
+    near = spellings_of(lexicons, word.text, 1, math.ceil(math.exp(floor + SLIP_WEIGHT * 0.6)), False)
+    while near and near[-1].odds < floor:
+        near.pop()
+    return near
+
+
+@routine
+def _spellings(lexicons: list[PartLexicon], word: Typed, grammar: Grammar) -> list[Spelling]:
+    text, length, edits = word.text, word.length, allowed_edits(word.length)
+    near = spellings_of(lexicons, text, 1, 1, False)
+    if edits > 1:  # A second edit costs so much that only far commoner words can still win.
+        for spelling in spellings_of(lexicons, text, 2, _needed_to_beat(near, SLIP_WEIGHT * 1.1), False):
+            insert(near, spelling)
+    if length > MIN_WORD + 1 and grammar.has_plurals_in_s and text[-1] == _S:
+        # The catalogue may have only the singular of what was meant.
+        for odds, singular in spellings_of(
+            lexicons, text[:-1], 1, _needed_to_beat(near, SLIP_WEIGHT * 0.45), False
+        ):
+            if singular[-1] != _S:
+                insert(near, Spelling(odds + _ODDS.plural, joined(singular, text[-1:])))
+    if word.unfinished and length > MIN_WORD:
+        least = _needed_to_beat(near, SLIP_WEIGHT * 0.6 - _ODDS.still_typing)
+        for odds, started in spellings_of(lexicons, text, 1 if near or length < 8 else 2, least, True):
+            insert(near, Spelling(odds + _ODDS.still_typing, started))
+    if not near and (length == 5 or length >= 8):
+        return spellings_of(lexicons, text, edits + 1, 1, False)
+    return near
+
+
+@routine
 def _needed_to_beat(near: list[Spelling], handicap: float) -> int:
     """How common a word with this handicap must be to come near the best of `near`."""
-    return math.ceil(math.exp(near[0].odds + handicap - Odds.considered)) if near else 1
+    return math.ceil(math.exp(near[0].odds + handicap - _ODDS.considered)) if near else 1
 
 
+@inline
 def _between(low: float, high: float, share: float) -> float:
     return low + (high - low) * share

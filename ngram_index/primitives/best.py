@@ -31,7 +31,7 @@ def room_for(size: int) -> Best:
     return Best(np.full(max(size, 1), -np.inf), np.zeros(max(size, 1), np.int64))
 
 
-@kernel
+@subroutine
 def _id_follows(ids: list[Strings], a: int, b: int) -> bool:
     first = string(ids[a >> PART_SHIFT], a >> RANK_SHIFT & PRODUCT_MASK)
     return compare(first, string(ids[b >> PART_SHIFT], b >> RANK_SHIFT & PRODUCT_MASK)) > 0

@@ -11,8 +11,6 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
-import numba.typed
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -30,8 +28,13 @@ def kernel(function: Function) -> Function:
     return _compile(function, nogil=True, _nrt=True, forceinline=False)
 
 
+def routine(function: Function) -> Function:
+    """Compile a function that may allocate, and that only kernels call."""
+    return _compile(function, _nrt=True, no_cpython_wrapper=True, forceinline=False)
+
+
 def subroutine(function: Function) -> Function:
-    """Compile a function that only kernels call. It cannot allocate, and so needs no reference counts."""
+    """A routine that cannot allocate, and so needs no reference counts."""
     return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=False)
 
 
@@ -51,9 +54,16 @@ def _compile(function: Function, **options: bool | str) -> Function:
     numba.config.CACHE_DIR = str(_cache_root() / _fingerprint(function.__module__.partition(".")[2]))
     try:
         decorate = numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, **options)
-        return cast(Function, decorate(function))
+        return cast(Function, _by_type_alone(decorate(function)))
     finally:
         numba.config.CACHE_DIR = hosts_folder
+
+
+def _by_type_alone(dispatcher: Any) -> Any:
+    """Numba would compile a function again for each constant that a kernel passes to it."""
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, named: resolve(tuple(map(numba.types.unliteral, args)), named)
+    return dispatcher
 
 
 @cache
@@ -95,53 +105,3 @@ def frozen(array: Array) -> Array:
     """Read-only, like an array mapped from a file, so that one compiled version serves both."""
     array.flags.writeable = False
     return array
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def _unowned(_: Any, item: Any) -> Any:
-    """The same item, its arrays without the reference counts that a kernel would change at every look."""
-
-    def strip(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-        if isinstance(kind, numba.types.Array):
-            array = context.make_array(kind)(context, builder, value)
-            array.meminfo, array.parent = array.meminfo.type(None), array.parent.type(None)
-            return array._getvalue()
-        for n, inner in enumerate(kind if isinstance(kind, numba.types.BaseTuple) else ()):
-            value = builder.insert_value(
-                value, strip(context, builder, inner, builder.extract_value(value, n)), n
-            )
-        return value
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        stripped = strip(context, builder, item, args[0])
-        context.nrt.incref(builder, item, stripped)  # What is no array, such as a list, is still counted.
-        return stripped
-
-    return item(item), generate
-
-
-@kernel
-def _list_of(item: Any) -> Any:
-    items = numba.typed.List()
-    items.append(_unowned(item))
-    return items
-
-
-@kernel
-def _append(items: Any, item: Any) -> None:
-    items.append(_unowned(item))
-
-
-Item = TypeVar("Item")
-
-
-def kernel_list(items: list[Item]) -> list[Item]:
-    """A list that kernels take at no cost per call. Filling it from Python would compile at every start.
-
-    The Python object keeps the items' arrays alive, so a kernel must not hand a view of one to Python.
-    """
-    compiled = _list_of(items[0])
-    compiled.owners = items
-    for item in items[1:]:
-        _append(compiled, item)
-    return cast(list[Item], compiled)

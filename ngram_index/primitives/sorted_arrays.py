@@ -21,6 +21,18 @@ def lower_bound(values: Array, target: int, low: int, high: int) -> int:
 
 
 @inline
+def first_at_least(values: Array, target: int) -> int:
+    """`lower_bound` of a whole array. It has no branch to mispredict, and fetches both ways ahead."""
+    low, size = 0, len(values)
+    while size > 1:
+        half = size >> 1
+        prefetch(values, low + (half >> 1))
+        prefetch(values, low + half + (half >> 1))
+        low, size = low + half * (values[np.uint64(low + half - 1)] < target), size - half
+    return low + (size > 0 and values[np.uint64(low)] < target)
+
+
+@inline
 def gallop(values: Array, target: int, low: int, high: int) -> int:
     """`lower_bound` for a target that is probably near `low`: steps double until they pass it."""
     step = 1
@@ -33,7 +45,7 @@ def gallop(values: Array, target: int, low: int, high: int) -> int:
 @inline
 def position(values: Array, target: int) -> int:
     """Where `target` is, or -1."""
-    at = lower_bound(values, target, 0, len(values))
+    at = first_at_least(values, target)
     return at if at < len(values) and values[at] == target else -1
 
 
@@ -117,9 +129,14 @@ def _merge(tally: Tally, new: Array) -> tuple[Array, Array]:
     return keys[:size], counts[:size]
 
 
-@subroutine
+@inline
 def tally_between(tally: Tally, low: int, high: int) -> int:
     """The summed counts of the keys from `low` up to, but not including, `high`."""
+    return _sum_between(tally, low, high) if len(tally.keys) + len(tally.latest) else 0
+
+
+@subroutine
+def _sum_between(tally: Tally, low: int, high: int) -> int:
     first = lower_bound(tally.latest, low, 0, len(tally.latest))
     total = gallop(tally.latest, high, first, len(tally.latest)) - first
     at = lower_bound(tally.keys, low, 0, len(tally.keys))

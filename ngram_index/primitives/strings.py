@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ngram_index.primitives.compiling import Array, frozen, inline, kernel, subroutine, view
+from ngram_index.primitives.compiling import Array, frozen, inline, kernel, routine, subroutine, view
 from ngram_index.primitives.sorted_arrays import gather_runs, starts_of
 
 SPACE = ord(" ")
@@ -147,6 +147,28 @@ def leading_bytes(text: Array) -> int:
 @view
 def string(table: Strings, n: int) -> Array:
     return table.data[table.starts[n] : table.starts[n + 1]]
+
+
+@routine
+def joined(first: Array, second: Array) -> Array:
+    """Read-only if they are."""
+    if not len(second):
+        return first
+    both = np.empty(len(first) + len(second), np.uint8)
+    for at in range(len(both)):
+        both[at] = first[at] if at < len(first) else second[at - len(first)]
+    return both
+
+
+@routine
+def split(text: Array) -> list[Array]:
+    """The pieces that each have a space after them."""
+    pieces, start = [text][:0], 0
+    for end in range(len(text)):
+        if text[end] == SPACE:
+            pieces.append(text[start:end])
+            start = end + 1
+    return pieces
 
 
 @inline

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ngram_index.primitives.best import Best, address_of, offer, room_for
-from ngram_index.primitives.compiling import Array, kernel, subroutine
+from ngram_index.primitives.compiling import Array, kernel, routine, subroutine
 from ngram_index.primitives.sorted_arrays import gallop
 from ngram_index.storage.corpus import PartText, Tables
 
@@ -26,7 +26,7 @@ class Scored(NamedTuple):
     has_all: Array  # Of the query's words that any product has.
 
 
-@kernel
+@routine
 def coarse_scores(texts: list[PartText], numbers: Array, levels: Array, shares: Array) -> Scored:
     scores, size = np.zeros(len(numbers), np.float32), len(numbers)
     in_all, in_any = np.full(size, MATCHED, np.uint8), np.zeros(size, np.uint8)

@@ -6,11 +6,12 @@ import numpy as np
 
 from ngram_index.analysis.grams import gram_count
 from ngram_index.analysis.schema import MAIN_FIELD
+from ngram_index.matching.alternatives import Kind
 from ngram_index.matching.plan import STRONG, Plan, match_end
 from ngram_index.matching.terms import ranges_of
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK
 from ngram_index.primitives.bitsets import NONE, add, has
-from ngram_index.primitives.compiling import Array, inline, kernel, subroutine
+from ngram_index.primitives.compiling import Array, inline, routine, subroutine
 from ngram_index.primitives.instructions import count_ones, lowest_one, prefetch
 from ngram_index.ranking.gram_scores import GramQuery, gram_score, workspace_for
 from ngram_index.ranking.signals import Signal
@@ -49,7 +50,7 @@ class Reading(NamedTuple):
     matched: Array
 
 
-@kernel
+@routine
 def read_candidates(
     texts: list[PartText],
     addresses: Array,
@@ -98,7 +99,7 @@ def _prefetch_titles(part: PartText, number: int, addresses: Array) -> bool:
     return any_here
 
 
-@kernel
+@routine
 def _leading_words(plan: Plan, part: int, vocabulary_size: int) -> Array:
     """The words that begin some alternative: all others can be passed over at the price of one bit."""
     leading, term = np.zeros((vocabulary_size + 63) >> 6, np.uint64), 0
@@ -197,5 +198,5 @@ def _weigh_words(plan: Plan, words: QueryWords, quality: Array, matched: Array, 
         signals[Signal.WORDS_MATCHED.value] += quality[word] * _share(1 << word, words.required)
         signals[Signal.NUMBERS.value] += quality[word] * _share(1 << word, words.numbers)
         signals[Signal.MODEL_NUMBERS.value] += quality[word] * _share(1 << word, words.codes)
-        as_typed |= (matched[word] >= 0 and not plan.alternatives[matched[word]].is_slip) << word
+        as_typed |= (matched[word] >= 0 and plan.alternatives[matched[word]].kind != Kind.SLIP.value) << word
     signals[Signal.SPELT_AS_TYPED.value] = _share(as_typed, words.known) ** 3

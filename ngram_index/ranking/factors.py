@@ -8,7 +8,8 @@ import numpy as np
 from ngram_index.browsing.filtering import products_of_rows, products_with
 from ngram_index.filters import Equals
 from ngram_index.primitives import bitsets
-from ngram_index.primitives.compiling import Array, kernel_list
+from ngram_index.primitives.compiling import Array
+from ngram_index.primitives.kernel_lists import kernel_list
 from ngram_index.segments.columns import number_prefix
 from ngram_index.segments.segment import Segment
 from ngram_index.storage.corpus import Corpus

@@ -7,7 +7,7 @@ import numpy as np
 
 from ngram_index.analysis.grams import gram_count, sort_distinct, write_grams
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK
-from ngram_index.primitives.compiling import Array, inline, kernel, subroutine
+from ngram_index.primitives.compiling import Array, inline, kernel, routine, subroutine
 from ngram_index.primitives.sorted_arrays import positions, tally_between
 from ngram_index.segments.text import MAX_TITLE_LENGTH, entries_of, write_title
 from ngram_index.storage.corpus import PartGrams, PartText
@@ -22,6 +22,12 @@ class GramQuery(NamedTuple):
     slots: Array  # A hash table of places in `grams`. The place after the last means none.
     mean_grams: float
     b: float  # BM25's, or `TF_IDF`.
+
+
+@inline
+def idf(frequency: int, products: int) -> float:
+    """BM25's, in the form that is never negative."""
+    return math.log(1 + (products - frequency + 0.5) / (frequency + 0.5))
 
 
 @kernel
@@ -44,7 +50,7 @@ def weigh(parts: list[PartGrams], grams: Array, products: int, mean_grams: float
     for n, frequency in enumerate(frequencies):
         if frequency:
             if b != TF_IDF:
-                weights[size] = math.log(1 + (products - frequency + 0.5) / (frequency + 0.5))
+                weights[size] = idf(frequency, products)
             else:
                 weights[size] = (1 + math.log((products + 1) / (frequency + 1))) ** 2
             grams[size] = grams[n]
@@ -83,7 +89,7 @@ class Workspace(NamedTuple):
     occurrences: Array
 
 
-@kernel
+@routine
 def workspace_for(query: GramQuery) -> Workspace:
     return Workspace(
         np.empty(MAX_TITLE_LENGTH, np.int32),

@@ -15,7 +15,7 @@ from ngram_index.matching.plan import Plan
 from ngram_index.primitives import bitsets
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK, in_order, offer, room_for
 from ngram_index.primitives.bitsets import has
-from ngram_index.primitives.compiling import Array, kernel
+from ngram_index.primitives.compiling import Array, kernel, routine
 from ngram_index.primitives.instructions import count_ones
 from ngram_index.primitives.sorted_arrays import lower_bound
 from ngram_index.ranking.coarse import Scored, best_coarse
@@ -49,7 +49,7 @@ class Ranker:
         corpus, expansion = matcher.corpus, matches.expansion
         self._corpus, self._matches, self._factors = corpus, matches, factors
         numbers = codes = head = 0
-        known, settled = expansion.required, False
+        known, settled = expansion.required & ~expansion.doubtful, False
         for n, word in enumerate(expansion.words):
             if has_digit(word):
                 numbers, codes = (numbers | 1 << n, codes) if is_number(word) else (numbers, codes | 1 << n)
@@ -57,7 +57,6 @@ class Ranker:
                 settled = True
             elif not settled and expansion.required >> n & 1:
                 head = 1 << n
-            known &= ~(expansion.doubtful[n] << n)
         characters, fields = code_points(padded(expansion.query)), matcher.fields.weights
         self._words = QueryWords(
             characters, matches.shares, fields, expansion.required, known, numbers, codes, head
@@ -114,7 +113,7 @@ def _read(tables: list[Tables], addresses: Array, plan: Plan, words: QueryWords)
     return read_candidates(tables[0].texts, addresses, plan, words, _gram_query(tables[0], words.characters))
 
 
-@kernel
+@routine
 def _gram_query(corpus: Tables, characters: Array) -> GramQuery:
     grams = np.empty(2 * len(characters), np.uint32)
     return weigh(
@@ -159,7 +158,7 @@ def _rank(
     return scores, addresses
 
 
-@kernel
+@routine
 def _tier(
     texts: list[PartText],
     scored: Scored,

@@ -8,9 +8,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
-from ngram_index.matching.alternatives import Alternative
+from ngram_index.matching.alternatives import Alternative, Kind
 from ngram_index.matching.expansion import Expansion
 from ngram_index.matching.parsing import ParsedQuery
+from ngram_index.matching.terms import EXACT
 from ngram_index.primitives.compiling import Array
 
 VOTERS = 10
@@ -22,7 +23,7 @@ _AS_TYPED = 0.1
 def may_correct(typed: ParsedQuery, expansion: Expansion) -> bool:
     return (
         expansion.query is not typed
-        or any(expansion.doubtful)
+        or expansion.doubtful > 0
         or expansion.is_cut_short
         or expansion.in_context > 0
     )
@@ -39,6 +40,7 @@ class Ballot:
     ) -> None:
         """`matched` has a row for each of the best products: the alternative that matched each word, or -1."""
         self._typed, self._expansion, self._stored, self._finds = typed, expansion, stored, finds
+        self._alternatives = list(expansion.alternatives)
         self._choices: list[list[int]] = matched.T.tolist()
         self._fits_all = all(
             choices[0] >= 0 for n, choices in enumerate(self._choices) if expansion.required >> n & 1
@@ -46,11 +48,11 @@ class Ballot:
 
     def corrected(self) -> str:
         expansion, words = self._expansion, self._expansion.words
-        first_in_context = len(expansion.alternatives) - expansion.in_context
+        first_in_context = len(self._alternatives) - expansion.in_context
         changes = [
-            expansion.alternatives[choices[0]] for choices in self._choices if choices[0] >= first_in_context
+            self._alternatives[choices[0]] for choices in self._choices if choices[0] >= first_in_context
         ]
-        changes += [c for n, doubtful in enumerate(expansion.doubtful) if doubtful and (c := self._change(n))]
+        changes += [c for n in range(len(words)) if expansion.doubtful >> n & 1 and (c := self._change(n))]
         # Someone who is still typing has made no mistake, unless only one letter is missing.
         last = self._change(len(words) - 1) if expansion.is_cut_short else None
         if last and (changes or 3 <= len(words[-1]) == len(last.correction) - 1):
@@ -71,7 +73,7 @@ class Ballot:
         return None if is_guess and not is_confirmed else winner
 
     def _winner(self, word: int) -> Alternative | None:
-        alternatives, doubtful = self._expansion.alternatives, self._expansion.doubtful[word]
+        alternatives, doubtful = self._alternatives, self._expansion.doubtful >> word & 1
         votes, candidates = defaultdict[tuple[int, str], float](float), {}
         for rank, choice in enumerate(self._choices[word]):
             if choice >= 0:
@@ -96,7 +98,7 @@ class Ballot:
                     max(self._choices[n] + self._choices[n + 1]) >= 0 and len(self._choices) > 2
                 ) or self._fits_all
                 if not is_found or self._is_hyphenated(f"{head} {tail}"):
-                    yield Alternative(0b11 << n, 1.0, "", head + tail)
+                    yield Alternative(0b11 << n, 1.0, EXACT + head + tail, Kind.MENDED)
 
     def _is_hyphenated(self, words: str) -> bool:
         """Where the shop writes "T-Shirt", "tshirt" is as good a spelling as "t shirt"."""
@@ -111,7 +113,8 @@ def _apply(query: ParsedQuery, changes: list[Alternative]) -> str:
             chosen.append(change)
             changed |= change.mask
     text = query.text
-    for mask, _, _, correction, *_ in sorted(chosen, reverse=True):
+    for change in sorted(chosen, reverse=True):
+        mask, correction = change.mask, change.correction
         first, last = query.words[(mask & -mask).bit_length() - 1], query.words[mask.bit_length() - 1]
         before, after = text[: first.start], text[last.end :]
         # A number and its unit need no space between them, but a number and another word do.

@@ -53,7 +53,8 @@ def confidence(text: str, hits: list[Hit], expansion: Expansion, reading: Readin
 
 def clues(hits: list[Hit], expansion: Expansion, reading: Reading) -> Array:
     signals, scores = reading.signals[0], [hit.score % ALL_WORDS for hit in hits]
-    fits = [expansion.alternatives[a].weight if a >= 0 else 0.0 for a in reading.matched[0].tolist()]
+    weights = expansion.alternatives.rows["weight"].tolist()
+    fits = [weights[a] if a >= 0 else 0.0 for a in reading.matched[0].tolist()]
     codes = [
         fit for fit, word in zip(fits, expansion.words, strict=True) if len(word) > 3 and has_digit(word)
     ]

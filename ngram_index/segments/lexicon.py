@@ -7,16 +7,18 @@ import numpy as np
 from ngram_index.analysis.grams import pack_gram
 from ngram_index.analysis.languages import Language
 from ngram_index.analysis.scanner import MAX_WORD_LENGTH
+from ngram_index.analysis.shapes import is_digit
 from ngram_index.primitives.bitsets import ONE, add
-from ngram_index.primitives.compiling import Array, Bits, kernel, subroutine
+from ngram_index.primitives.compiling import Array, Bits, inline, kernel, subroutine, view
 from ngram_index.primitives.instructions import lowest_one
-from ngram_index.primitives.sorted_arrays import gallop, lower_bound, starts_of
+from ngram_index.primitives.sorted_arrays import first_at_least, gallop, starts_of
 from ngram_index.primitives.strings import (
     Strings,
     compare,
     decode_into,
     first_between,
     hash_all,
+    hash_of,
     leading_bytes,
     next_character,
     pack,
@@ -48,20 +50,40 @@ class Lexicon(NamedTuple):
     infixes: GramLists  # The words that hold each 4-gram.
 
 
-@subroutine
+@inline
 def first_word_from(lexicon: Lexicon, text: Array) -> int:
     """The number of the first word that does not sort before `text`."""
-    guide, key = lexicon.guide, leading_bytes(text)
-    low = lower_bound(guide, key, 0, len(guide))
-    high = min(gallop(guide, key + 1, low, len(guide)) * _GUIDE_STEP, len(lexicon.words.starts) - 1)
-    return first_between(lexicon.words, text, max(low - 1, 0) * _GUIDE_STEP, high)
+    return _first_from(lexicon.words, lexicon.guide, text)
 
 
 @subroutine
+def _first_from(words: Strings, guide: Array, text: Array) -> int:
+    key = leading_bytes(text)
+    low = first_at_least(guide, key)
+    high = min(gallop(guide, key + 1, low, len(guide)) * _GUIDE_STEP, len(words.starts) - 1)
+    return first_between(words, text, max(low - 1, 0) * _GUIDE_STEP, high)
+
+
+@inline
 def find_word(lexicon: Lexicon, text: Array) -> int:
     """Its number, or -1."""
     at = first_word_from(lexicon, text)
     return at if at < len(lexicon.words.starts) - 1 and compare(string(lexicon.words, at), text) == 0 else -1
+
+
+@view
+def inflections_of(lexicon: Lexicon, stem: Array) -> Array:
+    """The words with a stem, but for the stem itself."""
+    low, high = _places_of(lexicon.stem_hashes, hash_of(stem))
+    return lexicon.stemmed_words[low:high]
+
+
+@subroutine
+def _places_of(hashes: Array, wanted: int) -> tuple[int, int]:
+    low = high = first_at_least(hashes, wanted)
+    while high < len(hashes) and hashes[high] == wanted:
+        high += 1
+    return low, high
 
 
 def build_lexicon(words: Strings, frequencies: Array, language: Language) -> Lexicon:
@@ -120,8 +142,7 @@ def signature(word: Array) -> Bits:
     once = twice = at = 0
     while at < len(word):
         character, at = next_character(word, at)
-        is_digit = ord("0") <= character <= ord("9")
-        flag = 1 << ((character + 11 if is_digit else character) & 31)
+        flag = 1 << ((character + 11 if is_digit(character) else character) & 31)
         twice |= once & flag
         once |= flag
     return np.uint64(twice << 32 | once)

@@ -28,6 +28,7 @@ PRODUCT_SHIFT = 12
 PROMINENT_SHIFT = 11
 FIELD_BITS = 11
 """Fields from the eleventh on share a posting's last bit."""
+ALL_FIELDS = (1 << FIELD_BITS) - 1
 
 
 class Text(NamedTuple):

@@ -17,6 +17,7 @@ from ngram_index.analysis.scanner import (
     spelling,
 )
 from ngram_index.analysis.schema import MAIN_FIELD
+from ngram_index.analysis.shapes import digits_in
 from ngram_index.errors import InvalidProductError
 from ngram_index.primitives.compiling import Array, frozen, kernel, subroutine
 from ngram_index.primitives.interning import Interner, has_room, intern, new_interner, tag_of, with_room
@@ -128,9 +129,8 @@ def _write_value(
 
 @subroutine
 def _class_of(word: Array, links: Strings, fillers: Strings) -> int:
-    for byte in word:
-        if ord("0") <= byte <= ord("9"):
-            return _NUMBER
+    if digits_in(word):
+        return _NUMBER
     if find(links, word) >= 0:
         return _LINK
     return _OTHER if len(word) < 3 or find(fillers, word) >= 0 else _NOUN

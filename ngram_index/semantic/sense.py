@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 
 from ngram_index.analysis.tokens import has_digit, is_number
+from ngram_index.matching.alternatives import Alternatives
 from ngram_index.matching.expansion import Expansion
-from ngram_index.matching.terms import EXACT, STEM
+from ngram_index.matching.terms import EXACT, INFLECTED
 from ngram_index.matching.vocabulary import Vocabulary
 from ngram_index.primitives.compiling import Array
 from ngram_index.semantic.model import Model
@@ -62,9 +64,10 @@ def without_false_slips(space: Space, expansion: Expansion) -> Expansion:
         if max(typed @ correction for correction in corrections) >= NEAR:  # Such as "colour" for "color".
             continue
         if any(near.similarity >= VERY_NEAR for near in near_words(space, word)):
-            expansion = expansion._replace(
-                alternatives=[each for each in expansion.alternatives if each not in slips],
-                doubtful=[doubt and place != n for place, doubt in enumerate(expansion.doubtful)],
+            expansion = replace(
+                expansion,
+                alternatives=Alternatives.of(each for each in expansion.alternatives if each not in slips),
+                doubtful=expansion.doubtful & ~(1 << n),
                 unknown={place: odds for place, odds in expansion.unknown.items() if place != n},
             )
     return expansion
@@ -79,7 +82,7 @@ def sense_of(space: Space, expansion: Expansion) -> Sense | None:
     ]
     if not (words := list(filter(None, meant))):
         return None
-    frequencies = Vocabulary(corpus.lexicons).frequencies([STEM + stem for stem in language.stems(words)])
+    frequencies = Vocabulary(corpus.lexicons, language).frequencies([INFLECTED + word for word in words])
     weights = idf(np.array(frequencies + [0] * meant.count(None)), corpus.size)
     return Sense(space.word_vectors(words), weights[: len(words)] / weights.sum())
 
@@ -87,7 +90,7 @@ def sense_of(space: Space, expansion: Expansion) -> Sense | None:
 def _spelling(model: Model, expansion: Expansion, n: int) -> str | None:
     """The likeliest spelling or completion in the catalogue, or else the word as typed if it is a word at all."""
     spellings = [
-        (expansion.doubtful[n] and each.is_slip, each.weight, word)
+        (expansion.doubtful >> n & each.is_slip, each.weight, word)
         for each in expansion.alternatives
         if each.mask == 1 << n and (each.is_slip or each.terms[0] == EXACT)
         if (word := each.correction or each.terms[1:]).isalpha()

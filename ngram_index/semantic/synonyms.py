@@ -29,7 +29,9 @@ def near_words(space: Space, word: str) -> list[NearWord]:
         rows = np.flatnonzero(cosines >= LEAST_SIMILARITY)
         near |= {texts.text(row): cosines.item(row) for row in rows[(-cosines[rows]).argsort()][:_NEAREST]}
     ordered = sorted(near, key=lambda text: (-near[text], text))
-    frequencies = Vocabulary(corpus.lexicons).frequencies([EXACT + text for text in ordered])
+    frequencies = Vocabulary(corpus.lexicons, corpus.schema.language).frequencies(
+        [EXACT + text for text in ordered]
+    )
     by_stem: dict[str, NearWord] = {}
     for text, frequency in zip(ordered, frequencies, strict=True):
         if frequency:  # Deleted products' words keep their vectors.

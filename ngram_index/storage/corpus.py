@@ -8,11 +8,11 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.typed import List
 
 from ngram_index.primitives import bitsets
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK, RANK_SHIFT
-from ngram_index.primitives.compiling import Array, kernel, kernel_list
+from ngram_index.primitives.compiling import Array
+from ngram_index.primitives.kernel_lists import kernel_list
 from ngram_index.primitives.sorted_arrays import Tally
 from ngram_index.primitives.strings import Strings, pack
 from ngram_index.segments.gram_lists import GramLists
@@ -54,22 +54,6 @@ class Tables(NamedTuple):
     mean_grams: float
 
 
-@kernel
-def _tables(
-    lexicons: list[PartLexicon],
-    texts: list[PartText],
-    grams: list[PartGrams],
-    ids: list[Strings],
-    live: Array,
-    size: int,
-    mean_grams: float,
-) -> list[Tables]:
-    """A list of one, which unlike a tuple goes into a kernel as it is."""
-    tables: list[Tables] = List()
-    tables.append(Tables(lexicons, texts, grams, ids, live, size, mean_grams))
-    return tables
-
-
 class Corpus:
     def __init__(self, snapshot: Snapshot) -> None:
         self.schema, self.settings = snapshot.schema, snapshot.schema.settings
@@ -79,11 +63,8 @@ class Corpus:
         """Each part's share of a bitset."""
         lexicons, texts, grams, gram_total = [], [], [], 0
         for part in self.parts:
-            data, discounts, start = (
-                part.segment.data,
-                part.discounts,
-                self.blocks[-1].stop if self.blocks else 0,
-            )
+            data, discounts = part.segment.data, part.discounts
+            start = self.blocks[-1].stop if self.blocks else 0
             self.blocks.append(slice(start, start + len(part.live)))
             share = len(part) / max(self.size, 1)
             lexicons.append(PartLexicon(data.lexicon, data.text.posting_starts, discounts.words, share))
@@ -95,9 +76,10 @@ class Corpus:
         self.lexicons, self.texts, self.grams = kernel_list(lexicons), kernel_list(texts), kernel_list(grams)
         self.ids = kernel_list([part.segment.data.ids for part in self.parts])
         self.mean_grams = max(gram_total, 1) / max(self.size, 1)
-        self.tables = _tables(
-            self.lexicons, self.texts, self.grams, self.ids, self.live, self.size, self.mean_grams
+        self.tables = kernel_list(
+            [Tables(self.lexicons, self.texts, self.grams, self.ids, self.live, self.size, self.mean_grams)]
         )
+        """A list of one, which unlike a tuple goes into a kernel as it is."""
         self.derived: dict[Any, Any] = {}
         """What searches have computed from this corpus, and may use again."""
 
@@ -125,6 +107,12 @@ class Corpus:
     def number(self, address: int) -> int:
         """A product's place in a bitset."""
         return int(self.blocks[address >> PART_SHIFT].start) * 64 + (address & PRODUCT_MASK)
+
+    @cached_property
+    def is_ascii(self) -> bool:
+        """Whether every word starts with such a character."""
+        vocabularies = (part.segment.data.lexicon.words for part in self.parts)
+        return all(words.text(words.size - 1)[0].isascii() for words in vocabularies if words.size)
 
     @cached_property
     def column_names(self) -> list[str]:
