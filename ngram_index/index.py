@@ -274,10 +274,9 @@ class Index:
         maintenance.repair(Path(path))
 
     def _latest(self) -> Snapshot:
-        version = self._manifest.version()
-        if self._snapshot.commit.version < version:
+        if not self._manifest.is_latest(self._snapshot.commit.version):
             with self._refreshing:
-                if self._snapshot.commit.version < version:
+                if not self._manifest.is_latest(self._snapshot.commit.version):
                     self._snapshot = load(self._manifest, self._snapshot)
         return self._snapshot
 

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ngram_index.analysis.folding import fold, fold_with_spans
+from ngram_index.analysis.folding import fold_with_spans
 from ngram_index.analysis.scanner import (
     END,
     KIND,
+    MAX_WORD_LENGTH,
     START,
     WORD,
     count_characters,
@@ -39,9 +40,14 @@ def tokenize(text: str) -> list[Token]:
     return [Token(word, spans[start][0], spans[end - 1][1], kind) for word, (start, end, kind) in found]
 
 
+def is_plain(text: str) -> bool:
+    """Whether its words are just what lies between its spaces."""
+    return len(text) <= MAX_WORD_LENGTH and text.isascii() and text.replace(" ", "").isalpha()
+
+
 def words_of(text: str) -> list[str]:
-    if text.isalpha() and text.isascii() and len(text) < 32:
-        return [fold(text)]
+    if is_plain(text):
+        return text.lower().split()
     return [token.text for token in tokenize(text) if token.kind == WORD]
 
 
@@ -58,11 +64,8 @@ def _tokenize(text: Array) -> tuple[Array, Array]:
     tokens = room_for_tokens(len(text))
     count = scan(text, tokens)
     count_characters(text, tokens, count)
-    spellings, rows, size = (
-        np.empty(len(tokens.spellings) + count, np.uint8),
-        np.empty((count, 3), np.int32),
-        0,
-    )
+    spellings, size = np.empty(len(tokens.spellings) + count, np.uint8), 0
+    rows = np.empty((count, 3), np.int32)
     for n in range(count):
         for byte in spelling(tokens, n + 1):
             spellings[size] = byte

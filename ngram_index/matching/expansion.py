@@ -1,5 +1,6 @@
 """What each word of a query may stand for in the catalogue."""
 
+from collections.abc import Iterable
 from itertools import repeat
 from operator import add
 
@@ -7,14 +8,13 @@ import msgspec
 from msgspec.structs import replace
 
 from ngram_index.analysis.folding import is_unspaced
-from ngram_index.analysis.languages import Language
-from ngram_index.analysis.units import SPELLINGS
 from ngram_index.matching import notations
 from ngram_index.matching.alternatives import WEIGHTS, Alternative, Alternatives, Kind
 from ngram_index.matching.drafting import MIN_WORD
 from ngram_index.matching.parsing import ParsedQuery
 from ngram_index.matching.phrasebook import Phrasebook
-from ngram_index.matching.readings import QUOTED, SHOPS_OWN, STOP_WORD, UNSPACED, read
+from ngram_index.matching.readings import read
+from ngram_index.matching.roles import QUOTED, SHOPS_OWN, UNSPACED, traits_in
 from ngram_index.matching.terms import EXACT, INFLECTED
 from ngram_index.matching.vocabulary import Vocabulary
 from ngram_index.primitives.strings import utf8
@@ -22,18 +22,20 @@ from ngram_index.primitives.strings import utf8
 _LONGEST_IN_CONTEXT = 6
 _LEAST_IN_CONTEXT = 3
 _TRIED_IN_CONTEXT = 4
-_MEASURE_FILLERS = frozenset(["x", "by", *SPELLINGS["in"]])
 
 
 class Expansion(msgspec.Struct, frozen=True):
     query: ParsedQuery
     words: list[str]
     alternatives: Alternatives
-    required: int  # A mask. Stop words and repeats only help the ranking.
-    doubtful: int  # A mask of those that are probably misspelt.
-    unknown: dict[
-        int, float
-    ]  # The places of those that no product has, and the odds of their best spellings.
+    # Masks of words:
+    required: int  # Stop words and repeats only help the ranking.
+    numbers: int
+    codes: int
+    head: int  # The one that says what is wanted.
+    doubtful: int  # Probably misspelt.
+
+    unknown: dict[int, float]  # The places of those that no product has, and their best spellings' odds.
     is_cut_short: bool  # The last word is no word, but the start of some.
     in_context: int = 0  # How many of the last alternatives come from `Expander.in_context`.
 
@@ -41,54 +43,65 @@ class Expansion(msgspec.Struct, frozen=True):
 class Expander:
     def __init__(self, vocabulary: Vocabulary, synonyms: Phrasebook[str], *, allow_slips: bool) -> None:
         self._vocabulary, self._language, self._synonyms = vocabulary, vocabulary.language, synonyms
-        self._traits = dict.fromkeys(self._language.stop_words, STOP_WORD)
+        self._traits = traits_in(self._language)
+        self._has_synonyms = bool(synonyms)
         self._options = allow_slips, self._language.has_plurals_in_s, self._language.forms_compounds
 
     def expand(self, query: ParsedQuery) -> Expansion:
-        words, language = [word.text for word in query.words], self._language
-        traits, quoted = bytearray(map(self._traits.get, words, repeat(0))), 0  # type: ignore[arg-type]
-        others = notations.of_words(words, language)
-        for span, code in query.codes:
-            is_last = query.unfinished and span.first + span.size == len(words)
-            others += notations.of_punctuated_code(span.mask, code, is_last)
-        if query.phrases or self._synonyms or not query.text.isascii() or "&" in query.text:
-            quoted = sum(phrase.mask for phrase in query.phrases)
-            others += self._take_as_typed(words, quoted, traits)
-
+        words, language, traits = query.words, self._language, self._traits_of(query)
         text = " ".join([*words, *language.stems([*words, *map(add, words, words[1:])]), ""])
-        rows, terms, odds, doubtful, unknown, is_cut_short = read(
-            self._vocabulary.lexicons, utf8(text), bytes(traits), query.unfinished, *self._options
+        rows, terms, odds, (doubtful, unknown, is_cut_short), (required, numbers, codes, units, head) = read(
+            self._vocabulary.lexicons, utf8(text), traits, query.unfinished, *self._options
         )
-        alternatives = Alternatives(rows.tobytes(), str(terms.data, "utf-8"))
-        if self._synonyms:
-            synonyms = self._synonyms.find(words, doubtful)
-            others += [Alternative(span.mask, WEIGHTS.synonym, meant) for span, meant in synonyms]
-        if quoted:
-            others = [other for other in others if not other.mask & quoted]
-            others += [
-                Alternative(1 << n, 1.0, EXACT + word) for n, word in enumerate(words) if quoted >> n & 1
-            ]
+        alternatives = Alternatives(rows.tobytes(), terms.tobytes().decode())
+        others = notations.of_words(words, numbers, units, language)
+        if query.codes or self._is_unusual(query):
+            others = self._with_unusual(others, query, traits, doubtful)
         return Expansion(
             query,
             words,
             alternatives.plus(others) if others else alternatives,
-            _required(words, query.unfinished, language),
+            required,
+            numbers,
+            codes,
+            head,
             doubtful,
             {n: best for n, best in enumerate(odds.tolist()) if unknown >> n & 1} if unknown else {},
             is_cut_short,
         )
 
-    def _take_as_typed(self, words: list[str], quoted: int, traits: bytearray) -> list[Alternative]:
-        """Note the words that are not to be corrected. Returns the alternatives of those without spaces."""
-        found = []
+    def _is_unusual(self, query: ParsedQuery) -> bool:
+        return bool(query.phrases or self._has_synonyms or not "".join(query.words).isascii())
+
+    def _traits_of(self, query: ParsedQuery) -> bytes:
+        traits: Iterable[int] = map(self._traits.get, query.words, repeat(0))
+        if self._is_unusual(query):
+            quoted = sum(phrase.mask for phrase in query.phrases)
+            traits = [
+                trait
+                | QUOTED * (quoted >> n & 1)
+                | UNSPACED * is_unspaced(word)
+                | SHOPS_OWN * self._synonyms.knows(word)
+                for n, (word, trait) in enumerate(zip(query.words, traits, strict=True))
+            ]
+        return bytes(traits)
+
+    def _with_unusual(
+        self, found: list[Alternative], query: ParsedQuery, traits: bytes, doubtful: int
+    ) -> list[Alternative]:
+        """Model numbers, synonyms, scripts without spaces, and quoted words, which stand only for themselves."""
+        words, quoted = query.words, sum(phrase.mask for phrase in query.phrases)
+        for span, code in query.codes:
+            is_last = query.unfinished and span.first + span.size == len(words)
+            found += notations.of_punctuated_code(span.mask, code, is_last)
+        for span, meant in self._synonyms.find(words, doubtful):
+            found.append(Alternative(span.mask, WEIGHTS.synonym, meant))
+        found = [other for other in found if not other.mask & quoted]
         for n, word in enumerate(words):
-            if quoted >> n & 1:
-                traits[n] |= QUOTED
-            elif is_unspaced(word):
-                traits[n] |= UNSPACED
+            if traits[n] & QUOTED:
+                found.append(Alternative(1 << n, 1.0, EXACT + word))
+            elif traits[n] & UNSPACED:
                 found += notations.in_pairs(words, n)
-            elif self._synonyms.knows(word):
-                traits[n] |= SHOPS_OWN
         return found
 
     def in_context(self, expansion: Expansion) -> Expansion | None:
@@ -118,18 +131,3 @@ class Expander:
         if not found:
             return None
         return replace(expansion, alternatives=expansion.alternatives.plus(found), in_context=len(found))
-
-
-def _required(words: list[str], unfinished: bool, language: Language) -> int:
-    required = firsts = 0
-    for n, word in enumerate(words):
-        if word in _MEASURE_FILLERS and notations.follows_number(words, n):
-            is_filler = True
-        else:  # At the end, "a" may be a vitamin and "an" may become "anchor".
-            is_filler = word in (
-                language.links if unfinished and n == len(words) - 1 else language.stop_words
-            )
-        if word not in words[:n]:
-            firsts |= 1 << n
-            required |= (not is_filler) << n
-    return required or firsts

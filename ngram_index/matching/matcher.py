@@ -3,6 +3,7 @@
 from functools import lru_cache
 from typing import NamedTuple
 
+import msgspec
 import numpy as np
 
 from ngram_index.analysis.grams import grams_of
@@ -30,7 +31,7 @@ from ngram_index.storage.corpus import Corpus
 _MIN_SHARED_GRAMS = 0.45
 
 
-class Matches(NamedTuple):
+class Matches(msgspec.Struct, frozen=True):
     products: Array
     total: int
     complete: Array  # The products that match every word. The others, if any, rank below.
@@ -102,7 +103,7 @@ class Matcher:
         """The products in `scope` that have the query's phrases, and none of the words that it excludes."""
         for span in query.phrases:
             words = query.words[span.first : span.first + span.size]
-            scope = self._having([" ".join(EXACT + word.text for word in words)], scope)
+            scope = self._having([" ".join(EXACT + word for word in words)], scope)
         if query.excluded:
             phrases = [" ".join(INFLECTED + word for word in phrase) for phrase in query.excluded]
             scope = scope & ~self._having(phrases, scope)
@@ -117,7 +118,7 @@ class Matcher:
             found_wider = self._select(wider, allowed, wanted)
             if found_wider.total_with_all:
                 expansion, found = wider, found_wider
-        complete = (found.with_all, found.total_with_all) if found.found_all else (np.zeros_like(allowed), 0)
+        complete = (found.with_all, found.total_with_all) if found.found_all else (self.corpus.nothing, 0)
         products = (found.products, len(found.scored.numbers)) if wanted else complete
         matches = Matches(*products, *complete, expansion, found.plan, found.shares, found.scored)
         is_garbled = expansion.unknown and not matches.complete_total and self.fields.tolerant & 1
@@ -137,7 +138,7 @@ class Matcher:
             kept = np.isin(known.numbers, numbers)
             slots = numbers.searchsorted(known.numbers[kept])
             scored.scores[slots], scored.has_all[slots] = known.scores[kept], known.has_all[kept]
-        return matches._replace(products=products, total=len(numbers), scored=scored)
+        return msgspec.structs.replace(matches, products=products, total=len(numbers), scored=scored)
 
     def plan(self, alternatives: Alternatives) -> Plan:
         terms = stemmed(alternatives.terms, self._language)

@@ -2,7 +2,6 @@
 
 from ngram_index.analysis.folding import is_unspaced
 from ngram_index.analysis.languages import Language
-from ngram_index.analysis.tokens import is_number
 from ngram_index.analysis.units import SPELLINGS
 from ngram_index.matching.alternatives import WEIGHTS, Alternative
 from ngram_index.matching.terms import EXACT, INFIX, PREFIX
@@ -10,23 +9,17 @@ from ngram_index.matching.terms import EXACT, INFIX, PREFIX
 _SHORTEST_BARCODE = 11
 
 
-def of_words(words: list[str], language: Language) -> list[Alternative]:
+def of_words(words: list[str], numbers: int, units: int, language: Language) -> list[Alternative]:
+    """`numbers` and the `units` that follow one are masks."""
     found = []
     for n, word in enumerate(words):
         if word in SPELLINGS:
-            found += _of_unit(1 << n, word, follows_number(words, n))
+            found += _of_unit(1 << n, word, units >> n & 1 == 1)
         elif word in language.numerals:
             found.append(Alternative(1 << n, WEIGHTS.inflection, EXACT + language.numerals[word]))
-        elif word < ":" and is_number(word):
+        elif numbers >> n & 1:
             found += [Alternative(1 << n, WEIGHTS.inflection, EXACT + same) for same in _same_numbers(word)]
     return found
-
-
-def follows_number(words: list[str], n: int) -> bool:
-    """As the "in" and the "x" do in "4 in x 8"."""
-    return n > 0 and (
-        words[n - 1][0].isdigit() or (n > 1 and words[n - 1] in SPELLINGS and words[n - 2][0].isdigit())
-    )
 
 
 def _of_unit(mask: int, unit: str, after_number: bool) -> list[Alternative]:

@@ -3,8 +3,10 @@
 import re
 from typing import NamedTuple
 
+import msgspec
+
 from ngram_index.analysis.scanner import ALIAS, WORD
-from ngram_index.analysis.tokens import Token, tokenize, words_of
+from ngram_index.analysis.tokens import Token, is_plain, tokenize, words_of
 
 MAX_WORDS = 48
 """Later words are ignored."""
@@ -17,6 +19,7 @@ _OPERATORS = re.compile(
                   | - (?P<excluded> [^\W\d_] \S* ) )""",
     re.VERBOSE,
 )
+_PLAIN_WORD = re.compile(r"\S+")
 
 
 class Span(NamedTuple):
@@ -30,13 +33,20 @@ class Span(NamedTuple):
         return (1 << self.size) - 1 << self.first
 
 
-class ParsedQuery(NamedTuple):
+class ParsedQuery(msgspec.Struct, frozen=True):
     text: str
-    words: list[Token]
+    words: list[str]
     codes: list[tuple[Span, str]]  # Model numbers, without their punctuation.
     phrases: list[Span]
     excluded: list[list[str]]
     unfinished: bool  # The last word may be.
+    tokens: list[Token] | None = None  # Of the words, unless the text is plain.
+
+    def places(self) -> list[tuple[int, int]]:
+        """Where each word starts and ends in the text."""
+        if self.tokens is None:
+            return [word.span() for word in _PLAIN_WORD.finditer(self.text)]
+        return [(token.start, token.end) for token in self.tokens]
 
     @property
     def browses(self) -> bool:
@@ -45,6 +55,8 @@ class ParsedQuery(NamedTuple):
 
 
 def parse(text: str) -> ParsedQuery:
+    if is_plain(text):
+        return ParsedQuery(text, text.lower().split(), [], [], [], text[-1] != " ")
     plain, quoted, excluded = text, [], []
     for operator in _OPERATORS.finditer(text):
         start, end = operator.span()
@@ -57,17 +69,18 @@ def parse(text: str) -> ParsedQuery:
             plain[:start] + (f" {operator['phrase']} " if is_phrase else " " * (end - start)) + plain[end:]
         )
 
-    words: list[Token] = []
+    tokens: list[Token] = []
     codes: list[tuple[Span, str]] = []
     for token in tokenize(plain):
         if token.kind == WORD:
-            if len(words) == MAX_WORDS:
-                return ParsedQuery(text, words, codes, _spans(words, quoted), excluded, unfinished=False)
-            words.append(token)
+            if len(tokens) == MAX_WORDS:
+                break
+            tokens.append(token)
         elif token.kind == ALIAS:
-            codes.append((_spans(words, [(token.start, token.end)])[0], token.text))
-    unfinished = bool(words) and not any(map(str.isspace, plain[words[-1].end :]))
-    return ParsedQuery(text, words, codes, _spans(words, quoted), excluded, unfinished)
+            codes.append((_spans(tokens, [(token.start, token.end)])[0], token.text))
+    unfinished = 0 < len(tokens) < MAX_WORDS and not any(map(str.isspace, plain[tokens[-1].end :]))
+    words, phrases = [token.text for token in tokens], _spans(tokens, quoted) if quoted else []
+    return ParsedQuery(text, words, codes, phrases, excluded, unfinished, tokens)
 
 
 def _spans(words: list[Token], offsets: list[tuple[int, int]]) -> list[Span]:

@@ -7,15 +7,13 @@ import numpy as np
 from ngram_index.analysis.shapes import digits_in, is_letters, is_numeric
 from ngram_index.matching.codes import add_for_code, add_for_number
 from ngram_index.matching.drafting import MIN_WORD, RARE, Draft, Typed, finish, is_known, new_draft
+from ngram_index.matching.roles import QUOTED, SHOPS_OWN, STOP_WORD, UNSPACED, roles_of
 from ngram_index.matching.spacing import add_join_of_three, add_join_of_two, add_misspelt_join, add_splits
 from ngram_index.matching.vocabulary import prefix_frequency, stem_frequency, word_frequency
 from ngram_index.matching.words import Grammar, add_for_word
 from ngram_index.primitives.compiling import Array, kernel, routine
 from ngram_index.primitives.strings import character_count, split
 from ngram_index.storage.corpus import PartLexicon
-
-STOP_WORD, QUOTED, UNSPACED, SHOPS_OWN = 1, 2, 4, 8
-"""The traits of a word. The shop's own are those of its synonyms."""
 
 
 @kernel
@@ -27,11 +25,11 @@ def read(
     allow_slips: bool,
     has_plurals_in_s: bool,
     forms_compounds: bool,
-) -> tuple[Array, Array, Array, int, int, bool]:
+) -> tuple[Array, Array, Array, tuple[int, int, bool], tuple[int, int, int, int, int]]:
     """`text` has the words, their stems, and the stems of each two joined.
 
-    Returns the alternatives' rows and terms, the odds of each word's best near spelling, masks of the doubtful
-    and the unknown words, and whether the last is cut short.
+    Returns the alternatives' rows and terms; the odds of each word's best near spelling; masks of the doubtful
+    and the unknown words, and whether the last is cut short; and the words' roles.
     """
     pieces, size, draft = split(text), len(traits), new_draft()
     words = [
@@ -62,14 +60,9 @@ def read(
         if is_puzzling and _may_join(traits, n, 2):
             add_misspelt_join(draft, lexicons, words[n], words[n + 1])
     rows, terms = finish(draft)
-    return (
-        rows,
-        terms,
-        odds,
-        doubtful | unknown,
-        unknown,
-        size > 0 and is_known(words[-1]) and not words[-1].inflected,
-    )
+    is_cut_short = size > 0 and is_known(words[-1]) and not words[-1].inflected
+    roles = roles_of(pieces[:size], traits, unfinished)
+    return rows, terms, odds, (doubtful | unknown, unknown, is_cut_short), roles
 
 
 @routine

@@ -24,17 +24,20 @@ def rewritten(expansion: Expansion, vocabulary: Vocabulary, may_be_relaid: bool)
     if may_be_relaid and (relaid := _in_other_layout(expansion, vocabulary)) is not None:
         return relaid
     for n in reversed(expansion.unknown):
-        word, start, end, _ = expansion.query.words[n]
+        word = expansion.words[n]
         if word.isalpha() and (parts := _compound_parts(word, expansion.unknown[n], vocabulary)):
+            start, end = expansion.query.places()[n]
             text = text[:start] + parts + text[end:]
     return text
 
 
 def _in_other_layout(expansion: Expansion, vocabulary: Vocabulary) -> str | None:
-    text, unknown = expansion.query.text, [expansion.query.words[n] for n in expansion.unknown]
+    text, places = expansion.query.text, expansion.query.places()
     mended, changed = text, False
     for chunk in reversed(list(_CHUNK.finditer(text))):
-        if len(chunk[0]) >= _MIN_PART and any(chunk.start() <= word.start < chunk.end() for word in unknown):
+        if len(chunk[0]) >= _MIN_PART and any(
+            chunk.start() <= places[n][0] < chunk.end() for n in expansion.unknown
+        ):
             unfinished = chunk.end() == len(text)
             if reading := _known_reading(chunk[0], unfinished, vocabulary):
                 mended, changed = mended[: chunk.start()] + reading + mended[chunk.end() :], True

@@ -25,6 +25,7 @@ from ngram_index.storage.corpus import PartLexicon
 
 EXACT = "="
 INFLECTED = "~"  # The words with the same stem.
+STEM = "^"  # The words with this stem.
 PREFIX = "*"
 INFIX = "%"  # Anywhere but at the start. Four characters at least, as for the next two.
 NUMBER = "#"  # Anywhere, but with no digit on either side.
@@ -39,13 +40,14 @@ _TO_STEM = re.compile(r"(~)([^\x00-`]{3,})( )")
 class _Signs(NamedTuple):
     exact: int
     inflected: int
+    stem: int
     prefix: int
     infix: int
     number: int
     tail: int
 
 
-SIGNS = _Signs(*map(ord, (EXACT, INFLECTED, PREFIX, INFIX, NUMBER, TAIL)))
+SIGNS = _Signs(*map(ord, (EXACT, INFLECTED, STEM, PREFIX, INFIX, NUMBER, TAIL)))
 """As kernels write and read them."""
 
 
@@ -110,17 +112,18 @@ def resolve(lexicons: list[PartLexicon], text: Array) -> Resolved:
             if text[end] != SPACE:
                 continue
             sign, wanted = text[begin] + 0, text[begin + 1 : end]
+            is_stem = sign == SIGNS.stem or sign == SIGNS.inflected
             if sign == SIGNS.prefix:
                 low = first_word_from(lexicon, wanted)
                 high = end_of_prefix(lexicon.words, wanted, low)
-            elif sign == SIGNS.exact or sign == SIGNS.inflected:
+            elif sign == SIGNS.exact or is_stem:
                 low = find_word(lexicon, wanted)
                 high = low + (low >= 0)
             else:
                 low = high = 0
                 for word in _holding(lexicon.words, lexicon.infixes, sign, wanted):
                     found.append((word + 0, word + 1))
-            if sign == SIGNS.inflected:
+            if is_stem:
                 for word in inflections_of(lexicon, wanted):
                     found.append((word + 0, word + 1))
             if high > low:

@@ -60,14 +60,17 @@ def add_for_word(
     if word.inflected > word.exact:
         meant = _with_right_ending(lexicons, word) if word.may_slip and grammar.has_plurals_in_s else text
         is_doubtful = compare(meant, text) != 0
-        add(
-            draft,
-            mask,
-            WEIGHTS.inflection,
-            SIGNS.inflected,
-            meant,
-            Kind.MENDED if is_doubtful else Kind.PLAIN,
-        )
+        if is_doubtful and compare(meant, word.stem):
+            add(draft, mask, WEIGHTS.inflection, SIGNS.inflected, meant, Kind.MENDED)
+        else:  # A stem is not stemmed again, which might shorten it.
+            add(
+                draft,
+                mask,
+                WEIGHTS.inflection,
+                SIGNS.stem,
+                word.stem,
+                Kind.MENDED if is_doubtful else Kind.PLAIN,
+            )
     if word.unfinished and word.started > word.exact:
         _add_completions(draft, lexicons, word)
         known = max(known, word.started)

@@ -81,3 +81,11 @@ def in_order(best: Best, ids: list[Strings]) -> Best:
         if size:
             _sink(best, ids, size, score, address)
     return Best(scores[:taken], addresses[:taken])
+
+
+@kernel
+def sorted_best(unsorted: Best, ids: list[Strings]) -> Best:
+    best = room_for(len(unsorted.scores))
+    for n in range(len(unsorted.scores)):
+        offer(best, ids, unsorted.scores[n], unsorted.addresses[n])
+    return in_order(best, ids)

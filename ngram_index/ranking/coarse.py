@@ -1,11 +1,11 @@
 """The first pass of the default ranking: score matches by the words they have and the length of their titles."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ngram_index.primitives.best import Best, address_of, offer, room_for
-from ngram_index.primitives.compiling import Array, kernel, routine, subroutine
+from ngram_index.primitives.compiling import Array, inline, kernel, routine, subroutine
 from ngram_index.primitives.sorted_arrays import gallop
 from ngram_index.storage.corpus import PartText, Tables
 
@@ -15,7 +15,8 @@ WEAK_SHARE = 0.6
 """Of a word's points, for matching it at all."""
 _PROMINENT_POINTS = 0.05
 _HALVING_LENGTH = 600.0
-_BISECTIONS = 12
+_BISECTIONS = 10
+_STRIDE = 64
 
 
 class Scored(NamedTuple):
@@ -52,29 +53,55 @@ def coarse_scores(texts: list[PartText], numbers: Array, levels: Array, shares: 
 
 @kernel
 def best_coarse(corpus: Tables, numbers: Array, scores: Array, least: float, size: int) -> Best:
-    """A heap of the best `size` of the products that score at least `least`."""
+    """The best `size` of the products that score at least `least`, in no order."""
     texts, ids = corpus.texts, corpus.ids
-    best, floor, part = room_for(size), _floor(scores, least, size), 0
-    for slot in range(len(scores)):
-        if scores[slot] >= floor:
-            while part + 1 < len(texts) and numbers[slot] >= 64 * texts[part + 1].first_block:
-                part += 1
-            product = numbers[slot] - 64 * texts[part].first_block
-            offer(best, ids, np.float64(scores[slot]), address_of(part, texts[part].id_ranks, product))
-    return best
+    floor, ceiling, sure = _bracket(scores, least, size)
+    best, part, taken = room_for(size), 0, 0
+    contested = Best(best.scores[sure:], best.addresses[sure:])  # A heap, for those between the two.
+    for start in range(0, len(scores), _STRIDE):
+        if not _reaching(scores[start : start + _STRIDE], floor):
+            continue
+        for slot in range(start, min(start + _STRIDE, len(scores))):
+            if scores[slot] >= floor:
+                while part + 1 < len(texts) and numbers[slot] >= 64 * texts[part + 1].first_block:
+                    part += 1
+                product = numbers[slot] - 64 * texts[part].first_block
+                address = address_of(part, texts[part].id_ranks, product)
+                if scores[slot] >= ceiling:
+                    best.scores[taken], best.addresses[taken] = scores[slot], address
+                    taken += 1
+                else:
+                    offer(contested, ids, np.float64(scores[slot]), address)
+                    floor = max(floor, np.float32(contested.scores[0]))
+    for n in range(sure, len(best.scores)):
+        best.scores[taken], best.addresses[taken] = best.scores[n], best.addresses[n]
+        taken += best.scores[n] > -np.inf
+    return Best(best.scores[:taken], best.addresses[:taken])
 
 
 @subroutine
-def _floor(scores: Array, least: float, size: int) -> float:
-    """A score that the best `size` reach and few others do. Counting with vectors is far cheaper than a heap."""
-    low, step = np.float32(least), np.float32(1)
+def _bracket(scores: Array, least: float, size: int) -> tuple[Any, Any, int]:
+    """A score that the best `size` all reach, one that fewer do, and how many those are.
+
+    Counting with vectors is far cheaper than a heap.
+    """
+    floor, ceiling, step, sure = np.float32(least), np.float32(np.inf), np.float32(1), 0
     for _ in range(_BISECTIONS):
-        count, middle = np.int32(0), low + step
-        for slot in range(len(scores)):
-            count = np.int32(count + np.int32(scores[slot] >= middle))
+        middle = floor + step if len(scores) >= size else floor
+        count = _reaching(scores, middle)
         if count >= size:
-            low = middle
-        if size <= count <= size + size // 8:
+            floor = middle
+        else:
+            ceiling, sure = middle, count
+        if len(scores) < size:
             break
         step *= np.float32(0.5)
-    return low  # type: ignore[return-value]
+    return floor, ceiling, sure
+
+
+@inline
+def _reaching(scores: Array, floor: Any) -> int:
+    count = np.int32(0)
+    for slot in range(len(scores)):
+        count = np.int32(count + np.int32(scores[slot] >= floor))
+    return count + 0  # type: ignore[return-value]

@@ -10,7 +10,7 @@ from ngram_index.matching.alternatives import Kind
 from ngram_index.matching.plan import STRONG, Plan, match_end
 from ngram_index.matching.terms import ranges_of
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK
-from ngram_index.primitives.bitsets import NONE, add, has
+from ngram_index.primitives.bitsets import add, has
 from ngram_index.primitives.compiling import Array, inline, routine, subroutine
 from ngram_index.primitives.instructions import count_ones, lowest_one, prefetch
 from ngram_index.ranking.gram_scores import GramQuery, gram_score, workspace_for
@@ -28,12 +28,13 @@ from ngram_index.segments.text import (
 from ngram_index.storage.corpus import PartText
 
 _SIGNAL_COUNT = len(Signal)
+_GROUP_SHIFT = 3
 
 
 class QueryWords(NamedTuple):
     """The numbers are masks of words."""
 
-    characters: Array
+    text: Array  # The words, padded.
     shares: Array  # Of the query's IDF, by word.
     field_weights: Array
     required: int
@@ -101,19 +102,13 @@ def _prefetch_titles(part: PartText, number: int, addresses: Array) -> bool:
 
 @routine
 def _leading_words(plan: Plan, part: int, vocabulary_size: int) -> Array:
-    """The words that begin some alternative: all others can be passed over at the price of one bit."""
-    leading, term = np.zeros((vocabulary_size + 63) >> 6, np.uint64), 0
+    """The groups of words in which one begins an alternative: all others are passed over at the price of one bit."""
+    leading, term = np.zeros((vocabulary_size >> _GROUP_SHIFT) + 64 >> 6, np.uint64), 0
     for alternative in plan.alternatives:
         ranges = ranges_of(plan.resolved, part, term)
         for r in range(len(ranges)):
-            word, end = ranges[r, 0] + 0, ranges[r, 1] + 0
-            while word < end:
-                if word & 63 == 0 and word + 64 <= end:
-                    leading[word >> 6] = ~NONE
-                    word += 64
-                else:
-                    add(leading, word)
-                    word += 1
+            for group in range(ranges[r, 0] >> _GROUP_SHIFT, (ranges[r, 1] - 1 >> _GROUP_SHIFT) + 1):
+                add(leading, group)
         term += alternative.terms
     return leading
 
@@ -123,7 +118,7 @@ def _share(mask: int, whole: int) -> float:
     return count_ones(np.uint64(mask & whole)) / max(count_ones(np.uint64(whole)), 1)  # type: ignore[no-any-return]
 
 
-@subroutine
+@inline
 def _read_words(
     part: PartText,
     part_number: int,
@@ -149,7 +144,7 @@ def _read_words(
         previous = 0 if entry & FIRST_OF_VALUE else previous
         here, weight = (phrase_words, phrase_weight) if at < phrase_end else (0, 0.0)
         term = 0
-        for a in range(len(plan.alternatives) if has(leading, word_of(entry)) else 0):
+        for a in range(len(plan.alternatives) if has(leading, word_of(entry) >> _GROUP_SHIFT) else 0):
             alternative, end = plan.alternatives[a], match_end(entries, at, plan, part_number, a, term)
             term += alternative.terms
             if not end:
@@ -190,7 +185,7 @@ def _read_words(
     signals[Signal.NO_OTHER_NUMBERS.value] = 1 / (1 + other_numbers) if words.numbers else 0.0
 
 
-@subroutine
+@inline
 def _weigh_words(plan: Plan, words: QueryWords, quality: Array, matched: Array, signals: Array) -> None:
     as_typed = 0
     for word in range(len(quality)):

@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ngram_index.analysis.grams import code_points, write_grams
-from ngram_index.analysis.tokens import has_digit, is_number
+from ngram_index.analysis.grams import write_grams
 from ngram_index.matching.matcher import Matcher, Matches
 from ngram_index.matching.plan import Plan
 from ngram_index.primitives import bitsets
-from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK, in_order, offer, room_for
+from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK, in_order, offer, room_for, sorted_best
 from ngram_index.primitives.bitsets import has
 from ngram_index.primitives.compiling import Array, kernel, routine
 from ngram_index.primitives.instructions import count_ones
 from ngram_index.primitives.sorted_arrays import lower_bound
+from ngram_index.primitives.strings import decode_into, utf8
 from ngram_index.ranking.coarse import Scored, best_coarse
 from ngram_index.ranking.evidence import QueryWords, Reading, read_candidates
 from ngram_index.ranking.factors import Factors
@@ -48,18 +48,15 @@ class Ranker:
     def __init__(self, matcher: Matcher, matches: Matches, factors: Factors) -> None:
         corpus, expansion = matcher.corpus, matches.expansion
         self._corpus, self._matches, self._factors = corpus, matches, factors
-        numbers = codes = head = 0
-        known, settled = expansion.required & ~expansion.doubtful, False
-        for n, word in enumerate(expansion.words):
-            if has_digit(word):
-                numbers, codes = (numbers | 1 << n, codes) if is_number(word) else (numbers, codes | 1 << n)
-            elif word in corpus.schema.language.links and head and not numbers >> n - 1 & 1:
-                settled = True
-            elif not settled and expansion.required >> n & 1:
-                head = 1 << n
-        characters, fields = code_points(padded(expansion.query)), matcher.fields.weights
         self._words = QueryWords(
-            characters, matches.shares, fields, expansion.required, known, numbers, codes, head
+            utf8(padded(expansion.query)),
+            matches.shares,
+            matcher.fields.weights,
+            expansion.required,
+            expansion.required & ~expansion.doubtful,
+            expansion.numbers,
+            expansion.codes,
+            expansion.head,
         )
 
     def best(self, products: Array, size: int) -> Ranked:
@@ -110,12 +107,13 @@ class Ranker:
 
 @kernel
 def _read(tables: list[Tables], addresses: Array, plan: Plan, words: QueryWords) -> Reading:
-    return read_candidates(tables[0].texts, addresses, plan, words, _gram_query(tables[0], words.characters))
+    return read_candidates(tables[0].texts, addresses, plan, words, _gram_query(tables[0], words.text))
 
 
 @routine
-def _gram_query(corpus: Tables, characters: Array) -> GramQuery:
-    grams = np.empty(2 * len(characters), np.uint32)
+def _gram_query(corpus: Tables, text: Array) -> GramQuery:
+    characters, grams = np.empty(len(text), np.int32), np.empty(2 * len(text), np.uint32)
+    characters = characters[: decode_into(text, characters, 0)]
     return weigh(
         corpus.grams, grams[: write_grams(characters, grams)], corpus.size, corpus.mean_grams, _GRAM_B
     )
@@ -135,7 +133,7 @@ def _rank(
 ) -> tuple[Array, Array]:
     """The scores and addresses of the complete matches, then the others. `among` is a bitset, or empty for all."""
     corpus, best, wanted = tables[0], room_for(size), size
-    texts, ids, grams = corpus.texts, corpus.ids, _gram_query(corpus, words.characters)
+    texts, ids, grams = corpus.texts, corpus.ids, _gram_query(corpus, words.text)
     for is_complete in (True, False):
         if wanted <= 0 or (is_complete and not any_complete):
             continue
@@ -143,9 +141,8 @@ def _rank(
             _COMPLETE_CANDIDATES[min(count_ones(np.uint64(words.required)), 3)] if is_complete else CANDIDATES
         )
         tier = _tier(texts, scored, is_complete, any_complete, among, factors)
-        scores, addresses = in_order(
-            best_coarse(corpus, scored.numbers, tier, 0.0, max(wanted, candidates)), ids
-        )
+        leaders = best_coarse(corpus, scored.numbers, tier, 0.0, max(wanted, candidates))
+        scores, addresses = sorted_best(leaders, ids) if wanted > candidates else leaders
         signals = read_candidates(texts, addresses[:candidates], plan, words, grams).signals
         for n, address in enumerate(addresses):
             part, product, evidence = address >> PART_SHIFT, address & PRODUCT_MASK, 0.0

@@ -18,7 +18,7 @@ STOP_FREQUENCY = 15_000
 
 
 def padded(query: ParsedQuery) -> str:
-    return " ".join(["", *(word.text for word in query.words), ""])
+    return " ".join(["", *query.words, ""])
 
 
 def stop_grams(corpus: Corpus) -> Array:
@@ -36,7 +36,7 @@ def stop_grams(corpus: Corpus) -> Array:
 
 def searched_grams(corpus: Corpus, query: ParsedQuery) -> Array:
     grams = _without_stops(corpus.grams, code_points(padded(query)), stop_grams(corpus))
-    if query.unfinished and len(last := query.words[-1].text) < 3:
+    if query.unfinished and len(last := query.words[-1]) < 3:
         return np.concatenate([grams, *_starts_of_words(corpus, last)])
     return grams
 

@@ -91,7 +91,7 @@ class Ballot:
 
     def _cuts_to_undo(self) -> Iterator[Alternative]:
         """An unknown word was cut in two for the search. That is worth showing only if the other words bear it out."""
-        typed = {word.text for word in self._typed.words}.difference(self._expansion.words)
+        typed = set(self._typed.words).difference(self._expansion.words)
         for n, (head, tail) in enumerate(pairwise(self._expansion.words)):
             if head + tail in typed:
                 is_found = (
@@ -112,11 +112,11 @@ def _apply(query: ParsedQuery, changes: list[Alternative]) -> str:
         if not change.mask & changed:
             chosen.append(change)
             changed |= change.mask
-    text = query.text
+    text, places = query.text, query.places()
     for change in sorted(chosen, reverse=True):
         mask, correction = change.mask, change.correction
-        first, last = query.words[(mask & -mask).bit_length() - 1], query.words[mask.bit_length() - 1]
-        before, after = text[: first.start], text[last.end :]
+        (start, _), (_, end) = places[(mask & -mask).bit_length() - 1], places[mask.bit_length() - 1]
+        before, after = text[:start], text[end:]
         # A number and its unit need no space between them, but a number and another word do.
         text = before + " " * before[-1:].isdigit() + correction + " " * after[:1].isdigit() + after
     return text

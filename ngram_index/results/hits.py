@@ -107,7 +107,7 @@ class Hit:
         for value in self._marked():
             for mark in value.marks:
                 lacking &= ~mark.mask
-        return [query.text[word.start : word.end] for n, word in enumerate(query.words) if lacking >> n & 1]
+        return [query.text[start:end] for n, (start, end) in enumerate(query.places()) if lacking >> n & 1]
 
     @property
     def variant(self) -> Product | None:

@@ -109,6 +109,11 @@ class Corpus:
         return int(self.blocks[address >> PART_SHIFT].start) * 64 + (address & PRODUCT_MASK)
 
     @cached_property
+    def nothing(self) -> Array:
+        """An empty bitset, not to be changed."""
+        return np.zeros_like(self.live)
+
+    @cached_property
     def is_ascii(self) -> bool:
         """Whether every word starts with such a character."""
         vocabularies = (part.segment.data.lexicon.words for part in self.parts)

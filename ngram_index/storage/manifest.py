@@ -2,6 +2,7 @@
 
     format       the text "gramcart index 1". Written last, so an index exists once it does
     commits.db   `head`: the current `Commit` as MessagePack; `settings`: JSON; `deletions`: uint32 numbers
+    beacon       see beacon.py
     *.segment    see segments/file.py
 
 SQLite keeps no checksums, so the head has one, and holds those of the settings and the deletions.
@@ -25,6 +26,7 @@ from ngram_index.errors import DamagedIndexError, IndexNotFoundError, NewerForma
 from ngram_index.primitives.compiling import Array
 from ngram_index.segments.file import FORMAT, sync
 from ngram_index.segments.segment import Record
+from ngram_index.storage.beacon import Beacon
 
 _SCHEMA = """
     PRAGMA journal_mode = WAL;
@@ -95,6 +97,7 @@ class Manifest:
         # Two connections, so that no search waits while a commit is flushed.
         with storage_errors(self.path):
             self._reader, self._writer = _connect(self.path), _connect(self.path)
+            self._beacon = Beacon(folder)
         self._reading = threading.Lock()
 
     @staticmethod
@@ -112,6 +115,9 @@ class Manifest:
             os.replace(draft, folder / "format")
             sync(folder)
             sync(folder.parent)
+
+    def is_latest(self, version: int) -> bool:
+        return self._beacon.confirms(version) or self.version() <= version
 
     def version(self) -> int:
         try:
@@ -149,6 +155,7 @@ class Manifest:
     def write(self, changes: Changes, dropped_segments: list[str]) -> None:
         """The caller holds the folder's writer lock."""
         with storage_errors(self.path):
+            self._beacon.announce(changes.commit.version)
             _write(self._writer, changes, tuple(dropped_segments))
 
     def check(self) -> None:
@@ -159,6 +166,7 @@ class Manifest:
         with self._reading:
             self._reader.close()
             self._writer.close()
+            self._beacon.close()
 
     def _verify(self, holds: bool, what: str) -> None:
         if not holds:

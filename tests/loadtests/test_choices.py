@@ -6,10 +6,11 @@ import pytest
 from loadtests.choices import counting, layouts, strategies
 from loadtests.choices.measuring import agreement
 from loadtests.choices.rivals import stream_vbyte, variable_byte
-from loadtests.choices.rivals.hashing import HashedRuns
+from loadtests.choices.rivals.radix_sort import sorted_runs_of
 from loadtests.choices.rivals.scored_lists import scored_lists
 from loadtests.choices.workload import Workload
 from loadtests.engine import first_products, queries_for
+from ngram_index.segments.gram_lists import runs_of
 
 SIZE = 9000  # More than two of MaxScore's windows, so that it has leaders to prune by.
 
@@ -49,4 +50,5 @@ def test_agreement_counts_a_miss(workload):
 
 def test_hashing_counts_as_sorting_does(workload):
     for occurrences in counting.batches(workload):
-        assert counting.same_runs(HashedRuns()(occurrences), counting.sorted_runs(occurrences))
+        hashed = counting.grouped(runs_of, occurrences)
+        assert all(map(np.array_equal, hashed, counting.grouped(sorted_runs_of, occurrences)))

@@ -9,7 +9,7 @@ import pytest
 from ngram_index import Index
 from ngram_index.matching.selection import FILLERS, PARTIAL_MATCHES
 from ngram_index.primitives import bitsets
-from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK, in_order
+from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK, sorted_best
 from ngram_index.query import Query
 from ngram_index.ranking.coarse import best_coarse
 from ngram_index.search import Search
@@ -108,7 +108,7 @@ def test_the_coarse_best_are_the_first_of_a_full_sort(catalogue):
         assert np.array_equal(numbers, bitsets.members(matches.products))
         ordered = sorted(zip((-scores).tolist(), ids, strict=True))
         for size, least in (1, 0.0), (10, 0.0), (500, 0.5):
-            best = in_order(best_coarse(tables, numbers, scores, least, size), corpus.ids)
+            best = sorted_best(best_coarse(tables, numbers, scores, least, size), corpus.ids)
             found = [
                 corpus.parts[a >> PART_SHIFT].segment.id_of(a & PRODUCT_MASK) for a in best.addresses.tolist()
             ]
