@@ -4,12 +4,16 @@ import csv
 
 
 def sample_products(admin, index, rng, count=2000):
-    """Products from all over the catalogue."""
-    path = f"/indexes/{index}/search"
-    total = admin.get(path, params={"limit": 0}).json()["total"]
-    offsets = rng.sample(range(0, total, 20), min(count // 20, len(range(0, total, 20))))
-    pages = (admin.get(path, params={"limit": 20, "offset": offset}).json() for offset in offsets)
-    return [hit["product"] for page in pages for hit in page["hits"]]
+    """About `count` products from all over the catalogue."""
+    sample, after = [], {}
+    share = count / max(admin.get(f"/indexes/{index}").json()["products"], 1)
+    while True:
+        page = admin.get(f"/indexes/{index}/products", params={"limit": 1000, **after}).json()
+        sample += [product for product in page["products"] if rng.random() < share]
+        if page["next"] is None:
+            rng.shuffle(sample)
+            return sample
+        after = {"after": page["next"]}
 
 
 def title_words(product, most=4):

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ngram_index import waiting
 from ngram_index.analysis.tokens import words_of
 from ngram_index.browsing import sorting
 from ngram_index.browsing.facets import Counts
@@ -25,6 +26,9 @@ from ngram_index.ranking.rules import Effects, effects_for
 from ngram_index.ranking.stop_grams import searched_grams
 from ngram_index.results import corrections
 from ngram_index.results.hits import Hit, Page, SearchResult
+
+_QUICK_DEPTH = 2000
+"""Putting more products than this in order takes milliseconds."""
 
 
 class Found(NamedTuple):
@@ -81,6 +85,8 @@ class Search:
 
     def answer(self, query: Query) -> SearchResult:
         corpus, end = self._corpus, query.offset + query.limit
+        if query.limit and min(end, corpus.size) > _QUICK_DEPTH:
+            waiting.announce()
         sort = sorting.parse_sort(corpus, query.sort) if query.sort else None
         fields = self._facet_fields(query)
         found = self.find(query, size=min(end, corpus.size) if query.limit else 0)

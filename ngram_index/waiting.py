@@ -1,4 +1,4 @@
-"""How a search tells its host that it is about to take milliseconds or more, as when it runs a model."""
+"""How a search tells its host that it is about to take milliseconds or more, for a model or a deep page."""
 
 from collections.abc import Callable
 

@@ -150,9 +150,12 @@ def _answer(call: Call, searches: list[Search]) -> list[Json]:
         else:
             replies[each] = each.facet_reply(each.facet)
     # One engine call for an index and its replicas: they share a snapshot, and match each text once.
-    for name, group in by_index.items():
-        results = group[0].target.index.search_many([each.query for each in group])
-        for each, result in zip(group, results, strict=True):
+    found = {
+        name: group[0].target.index.search_many([each.query for each in group])
+        for name, group in by_index.items()
+    }
+    for name, results in found.items():  # Counted only now, since a search may leave the loop and start over.
+        for each, result in zip(by_index[name], results, strict=True):
             replies[each] = each.reply(result)
             call.service.record_search(call.environ, name, each.query.text, result, listed=each.is_listed)
     return [replies[each] for each in searches]

@@ -8,12 +8,8 @@ from app.api import params, replies
 from app.api.endpoint import Call, Routes
 from app.errors import ProductNotFoundError
 from app.monitoring.analytics import KEPT_DAYS
-from app.server.loop import leave_loop
-from ngram_index import waiting
 
 route, admin_route = Routes("semantic", needs="search"), Routes("semantic_admin", needs="admin")
-
-waiting.listeners.add(leave_loop)  # A search that must load or run the model does so in a thread.
 
 MAX_QUERIES = 200
 

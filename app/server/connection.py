@@ -168,9 +168,8 @@ class Connection(asyncio.Protocol):
 
     def _fail(self, status: HTTPStatus, message: str) -> None:
         self._incoming, self._input_ended = None, True
-        if not (
-            self.is_answering or self._waiting
-        ):  # Otherwise it would pass for an earlier request's reply.
+        # While an earlier request is open, this would pass for its reply.
+        if not (self.is_answering or self._waiting):
             body = msgspec.json.encode({"error": {"code": status.name.lower(), "message": message}})
             headers = [("Content-Type", "application/json"), ("Content-Length", str(len(body)))]
             self._send(f"{status.value} {status.phrase}", headers, body, keep_alive=False)

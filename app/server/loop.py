@@ -2,6 +2,8 @@
 
 from contextvars import ContextVar
 
+from ngram_index import waiting
+
 on_loop = ContextVar("on_loop", default=False)
 
 
@@ -13,3 +15,6 @@ def leave_loop() -> None:
     """Call this before a search waits or does long work. The request starts over, in a thread."""
     if on_loop.get():
         raise LeaveLoop
+
+
+waiting.listeners.add(leave_loop)

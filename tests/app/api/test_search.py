@@ -1,10 +1,12 @@
 import gzip
+from contextvars import copy_context
 
 import msgspec
 import pytest
 
 from app.api import replies
 from app.api.endpoint import ENDPOINTS
+from app.server.loop import LeaveLoop, on_loop
 
 INDEX = "/indexes/products"
 
@@ -148,3 +150,20 @@ def test_every_route_but_four_needs_a_key(make_clients):
         for path in for_shoppers
         if path.endswith(("products", "<id:id>", "settings", "analytics", "keys", "<name>", "indexes"))
     ]
+
+
+@pytest.mark.parametrize(
+    ("path", "body"),
+    [
+        ("/indexes/products/search", lambda offset: {"q": "nail", "offset": offset}),
+        ("/indexes/products/multi-search", lambda offset: {"searches": [{}, {"offset": offset}]}),
+    ],
+)
+def test_a_deep_page_is_not_searched_on_the_event_loop(admin, shopper, path, body):
+    admin.post("/indexes/products/products", json=[{"id": n, "title": f"Nail {n}"} for n in range(3000)])
+    loop = copy_context()
+    loop.run(on_loop.set, True)
+    assert loop.run(shopper.post, path, json=body(40)).status_code == 200
+    with pytest.raises(LeaveLoop):
+        loop.run(shopper.post, path, json=body(2500))
+    assert shopper.post(path, json=body(2500)).status_code == 200
