@@ -23,7 +23,11 @@ PRODUCT_FIELDS |= {"in_stock", "image", "images", "url", "variants", "private", 
 
 def key(header: str) -> str:
     """A header without case, accents, spaces or punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", clean(header[:200]).casefold())))
+    return _letters(clean(header[:200]))
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold())))
 
 
 def key_without_unit(header: str) -> str:
@@ -63,7 +67,7 @@ def option_field(label: str) -> str:
 
 def aliases(**columns: str) -> Aliases:
     """For each field, the comma-separated headers that may hold it."""
-    return {field: [key(header) for header in headers.split(",")] for field, headers in columns.items()}
+    return {field: list(map(_letters, headers.split(","))) for field, headers in columns.items()}
 
 
 USUAL = aliases(

@@ -140,9 +140,11 @@ def in_stock(cell: str) -> bool | None:
 
 
 def _repair_encoding(text: str) -> str:
-    import ftfy  # Slow to import, and clean files do without it.
+    if text.isascii():
+        return text
+    from ftfy import fix_encoding  # Slow to import, and clean files do without it.
 
-    return text if text.isascii() else ftfy.fix_encoding(text)
+    return fix_encoding(text)
 
 
 def _repair(text: str) -> str:

@@ -13,7 +13,7 @@ from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK
 from ngram_index.primitives.bitsets import add, has
 from ngram_index.primitives.compiling import Array, inline, routine, subroutine
 from ngram_index.primitives.instructions import count_ones, lowest_one, prefetch
-from ngram_index.ranking.gram_scores import GramQuery, gram_score, workspace_for
+from ngram_index.ranking.gram_scores import GramQuery, gram_score, total_weight, workspace_for
 from ngram_index.ranking.signals import Signal
 from ngram_index.segments.text import (
     AFTER_LINK,
@@ -63,7 +63,7 @@ def read_candidates(
         np.zeros((len(addresses), _SIGNAL_COUNT)), np.full((len(addresses), len(words.shares)), -1, np.int16)
     )
     space, quality = workspace_for(grams), np.empty(len(words.shares))
-    gram_weight = max(grams.weights.sum(), 1e-9)
+    gram_weight = total_weight(grams)
     for n, part in enumerate(texts):
         if not _prefetch_titles(part, n, addresses):
             continue

@@ -68,6 +68,15 @@ def weigh(parts: list[PartGrams], grams: Array, products: int, mean_grams: float
 
 
 @inline
+def total_weight(query: GramQuery) -> float:
+    """Never 0. Numba's own `sum` would import SciPy at each start."""
+    total = 0.0
+    for weight in query.weights:
+        total += weight
+    return max(total, 1e-9)
+
+
+@inline
 def _slot(gram: int, room: int) -> int:
     return gram * 0x9E3779B1 >> 20 & (room - 1) & 0xFFFFFF
 

@@ -13,7 +13,14 @@ from ngram_index.primitives.compiling import Array, inline, kernel, subroutine
 from ngram_index.primitives.instructions import at_least, lowest_one
 from ngram_index.primitives.sorted_arrays import lower_bound, position
 from ngram_index.primitives.strings import Strings
-from ngram_index.ranking.gram_scores import GramQuery, Workspace, gram_score, occurrence_factor, workspace_for
+from ngram_index.ranking.gram_scores import (
+    GramQuery,
+    Workspace,
+    gram_score,
+    occurrence_factor,
+    total_weight,
+    workspace_for,
+)
 from ngram_index.segments.codec import BLOCK, decode_block
 from ngram_index.storage.corpus import PartGrams, PartText
 
@@ -39,7 +46,7 @@ def best_by_grams(
     """The best `size` of the allowed products, and a bitset of all those that have any of the grams."""
     best, matched, space = room_for(size), np.zeros(len(allowed), np.uint64), workspace_for(query)
     cursors, decoded = np.empty(len(query.grams), _CURSOR), np.empty((len(query.grams), BLOCK), np.uint32)
-    sums, scale = np.zeros(WINDOW, np.uint16), _QUERY_POINTS / max(query.weights.sum(), 1e-9)
+    sums, scale = np.zeros(WINDOW, np.uint16), _QUERY_POINTS / total_weight(query)
     for n, part in enumerate(texts):
         lists, lengths = grams[n].lists, part.text.title_lengths
         for g in range(len(cursors)):
@@ -59,12 +66,8 @@ def accumulate(data: Array, cursors: Array, decoded: Array, end: int, sums: Arra
     """Add each cursor's points to the products of its list that come before `end`."""
     for g in range(len(cursors)):
         cursor, block = cursors[g], decoded[g]
-        points, room, at, size = (
-            np.uint16(cursor.points),
-            np.uint16(_FULL - cursor.points),
-            cursor.at,
-            cursor.size,
-        )
+        points, room = np.uint16(cursor.points), np.uint16(_FULL - cursor.points)
+        at, size = cursor.at, cursor.size
         while at < size or cursor.undecoded:
             if at == size:
                 previous = block[size - 1] + 0 if size else 0

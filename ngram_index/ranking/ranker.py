@@ -84,10 +84,8 @@ class Ranker:
         for n, (address, signals) in enumerate(zip(addresses, self.read(addresses).signals, strict=True)):
             part, product = address >> PART_SHIFT, address & PRODUCT_MASK
             bonus = ALL_WORDS * bitsets.includes(matches.complete, corpus.number(address))
-            factor, points = (
-                self._factors.of(part, product),
-                {"quick score": FIRST_PASS * self._coarse(address)},
-            )
+            factor = self._factors.of(part, product)
+            points = {"quick score": FIRST_PASS * self._coarse(address)}
             if scores is None or scores[n] - bonus > points["quick score"] * factor + _ROUNDING:
                 points |= zip(_LABELS, (signals * _WEIGHTS[:-1]).tolist(), strict=True)
             points = {
