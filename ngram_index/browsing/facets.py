@@ -172,10 +172,8 @@ def _count(columns: Columns, products: Array) -> Array:
 
 @kernel
 def _count_with_variants(columns: Columns, products: Array, rows: Array) -> Array:
-    counts, last_product = (
-        np.zeros(len(columns.numbers), np.int32),
-        np.full(len(columns.numbers), -1, np.int32),
-    )
+    counts = np.zeros(len(columns.numbers), np.int32)
+    last_product = np.full(len(columns.numbers), -1, np.int32)
     for block in range(len(products)):
         left = products[block]
         while left:

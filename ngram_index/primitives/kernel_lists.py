@@ -28,17 +28,20 @@ def kernel_list(items: list[Item]) -> list[Item]:
 
 
 class _KernelList:
-    _kinds: dict[object, tuple["_ListType", int]] = {}  # noqa: RUF012
+    _kinds: dict[object, tuple["_ListType", int, Any]] = {}  # noqa: RUF012
 
     def __init__(self, items: list[Any]) -> None:
         first = items[0]
         if (key := getattr(first, "dtype", type(first))) not in self._kinds:
-            self._kinds[key] = _ListType(item := numba.typeof(first)), _words_in(item)
-        self._numba_type_, words = self._kinds[key]
+            kind = _ListType(numba.typeof(first))
+            # Called directly, since working out an item's type takes ten times as long as storing it.
+            put = cast(Any, _put).compile((kind, types.intp, kind.item))
+            self._kinds[key] = kind, _words_in(kind.item), put
+        self._numba_type_, words, put = self._kinds[key]
         self._items, self._memory = items, np.empty(words * len(items), np.int64)
         self.address, self.size = self._memory.__array_interface__["data"][0], len(items)
         for n, item in enumerate(items):
-            _put(self, n, item)
+            put(self, n, item)
 
 
 def _words_in(kind: Any) -> int:
@@ -102,17 +105,14 @@ def _length(context: Any, builder: Any, call: Any, args: Any) -> Any:
 
 @lower_builtin(operator.getitem, _ListType, types.intp)  # type: ignore[untyped-decorator]
 def _look(context: Any, builder: Any, call: Any, args: Any) -> Any:
-    return _load(
-        context, builder, call.return_type, context.make_helper(builder, call.args[0], args[0]), args[1]
-    )
+    items = context.make_helper(builder, call.args[0], args[0])
+    return _load(context, builder, call.return_type, items, args[1])
 
 
 @lower_builtin("getiter", _ListType)  # type: ignore[untyped-decorator]
 def _start(context: Any, builder: Any, call: Any, args: Any) -> Any:
-    items, walk = (
-        context.make_helper(builder, call.args[0], args[0]),
-        context.make_helper(builder, call.return_type),
-    )
+    items = context.make_helper(builder, call.args[0], args[0])
+    walk = context.make_helper(builder, call.return_type)
     walk.address, walk.size = items.address, items.size
     walk.at = cgutils.alloca_once_value(builder, context.get_constant(types.intp, 0))
     return walk._getvalue()
@@ -134,9 +134,8 @@ def _place(context: Any, builder: Any, item: Any, items: Any, n: Any) -> Any:
 
 
 def _load(context: Any, builder: Any, item: Any, items: Any, n: Any) -> Any:
-    return _unowned(
-        context, builder, item, context.unpack_value(builder, item, _place(context, builder, item, items, n))
-    )
+    value = context.unpack_value(builder, item, _place(context, builder, item, items, n))
+    return _unowned(context, builder, item, value)
 
 
 def _unowned(context: Any, builder: Any, kind: Any, value: Any) -> Any:
@@ -146,9 +145,8 @@ def _unowned(context: Any, builder: Any, kind: Any, value: Any) -> Any:
         array.meminfo, array.parent = array.meminfo.type(None), array.parent.type(None)
         return array._getvalue()
     for n, inner in enumerate(kind if isinstance(kind, types.BaseTuple) else ()):
-        value = builder.insert_value(
-            value, _unowned(context, builder, inner, builder.extract_value(value, n)), n
-        )
+        member = _unowned(context, builder, inner, builder.extract_value(value, n))
+        value = builder.insert_value(value, member, n)
     return value
 
 

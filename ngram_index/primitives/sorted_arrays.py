@@ -90,9 +90,7 @@ class Tally(NamedTuple):
 
     keys: Array  # Sorted and distinct.
     counts: Array
-    latest: (
-        Array  # Sorted, and each counts once more. They wait here, so that a few do not move all the rest.
-    )
+    latest: Array  # Sorted; each counts once more. A few wait here, so as not to move all the rest.
 
 
 _NO_KEYS = frozen(np.empty(0, np.uint32))

@@ -99,11 +99,10 @@ def _order_by_insertion(table: Strings) -> Array:
         low, high = 0, n
         while low < high:
             middle = (low + high) >> 1
-            low, high = (
-                (low, middle)
-                if compare(string(table, n), string(table, order[middle])) < 0
-                else (middle + 1, high)
-            )
+            if compare(string(table, n), string(table, order[middle])) < 0:
+                high = middle
+            else:
+                low = middle + 1
         for later in range(n, low, -1):
             order[later] = order[later - 1]
         order[low] = n

@@ -96,9 +96,8 @@ def _phrases(expansion: Expansion, hit: Hit, language: Language) -> Iterator[tup
         return
     (value, mark), ending = last, phrase.rpartition(" ")[2]
     if not _makes_phrases(value.field, value.path):
-        if (
-            mark.weight > 0.7 and len(words[-1]) > 2
-        ):  # A colour, a tag or most of a SKU; not any word with that start.
+        # A colour, a tag or most of a SKU; not any word with that start.
+        if mark.weight > 0.7 and len(words[-1]) > 2:
             yield phrase, fit * _FURTHER_WORD, 1.0
         return
     if ending not in language.stop_words and (len(ending) > 1 or is_unspaced(ending)):

@@ -1,7 +1,8 @@
 """Find a query's words in a product's original text, by the same kernels that matched them."""
 
-from typing import NamedTuple
+from array import array
 
+import msgspec
 import numpy as np
 
 from ngram_index.analysis.folding import fold_with_spans
@@ -16,15 +17,17 @@ from ngram_index.analysis.scanner import (
     scan,
     spelling,
 )
+from ngram_index.analysis.schema import FieldText
 from ngram_index.matching.plan import Plan, match_end
-from ngram_index.primitives.compiling import Array, kernel
-from ngram_index.primitives.strings import Strings, pack, string
-from ngram_index.segments.lexicon import find_word
-from ngram_index.segments.text import CODE_ALIAS
-from ngram_index.storage.corpus import Corpus, PartLexicon
+from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK
+from ngram_index.primitives.compiling import Array, kernel, subroutine
+from ngram_index.primitives.strings import compare, string
+from ngram_index.segments.lexicon import Lexicon, find_word
+from ngram_index.segments.text import CODE_ALIAS, entries_of, word_of
+from ngram_index.storage.corpus import Corpus, Tables
 
 
-class Mark(NamedTuple):
+class Mark(msgspec.Struct, frozen=True, order=True, gc=False):
     """Some whole words of a text, and the query words that they match."""
 
     start: int
@@ -33,50 +36,68 @@ class Mark(NamedTuple):
     weight: float
 
 
-def marks_in(corpus: Corpus, plan: Plan, values: list[tuple[int, int, str]]) -> list[list[Mark]]:
-    """The marks in each value, given as its part, its field and its text."""
-    folded = [fold_with_spans(text) for _, _, text in values]
-    places = np.array([(part, field) for part, field, _ in values], np.int64).reshape(-1, 2)
-    meanings = plan.alternatives.tolist()
-    marks: list[list[Mark]] = [[] for _ in values]
-    for value, start, end, a in _find(
-        corpus.lexicons, plan, pack([text for text, _ in folded]), places
-    ).tolist():
-        if (spans := folded[value][1]) is not None:
-            start, end = spans[start][0], spans[end - 1][1]
-        marks[value].append(Mark(start, end, *meanings[a][:2]))
-    return marks
+class MarkedValue(msgspec.Struct, frozen=True, gc=False):
+    field: int
+    path: str
+    text: str
+    marks: list[Mark]
+
+
+def marked_values(
+    corpus: Corpus, plan: Plan, texts: dict[int, list[FieldText]]
+) -> dict[int, list[MarkedValue]]:
+    """Of the searchable values of the products at some addresses, those that match."""
+    values, places, folded = [], array("q"), bytearray()
+    for address, own in texts.items():
+        for field, path, text in own:
+            letters, origins = fold_with_spans(text)
+            folded += letters.encode()
+            places.extend((address, field, len(folded)))
+            values.append((address, MarkedValue(field, path, text, []), origins))
+    marked: dict[int, list[MarkedValue]] = {address: [] for address in texts}
+    for n, start, end, mask, weight in _find(corpus.tables, plan, bytes(folded), places.tobytes()):
+        address, value, origins = values[n]
+        if origins is not None:
+            start, end = origins[start][0], origins[end - 1][1]
+        if not value.marks:
+            marked[address].append(value)
+        value.marks.append(Mark(start, end, mask, weight))
+    return marked
 
 
 def spans(marks: list[Mark]) -> list[tuple[int, int]]:
     """In order, and joined where they touch or overlap."""
     joined: list[tuple[int, int]] = []
-    for start, end, _, _ in sorted(marks):
-        if joined and start <= joined[-1][1]:
-            joined[-1] = joined[-1][0], max(end, joined[-1][1])
+    for mark in sorted(marks):
+        if joined and mark.start <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(mark.end, joined[-1][1])
         else:
-            joined.append((start, end))
+            joined.append((mark.start, mark.end))
     return joined
 
 
 @kernel
-def _find(lexicons: list[PartLexicon], plan: Plan, values: Strings, places: Array) -> Array:
-    """Rows of (value, start, end, alternative)."""
-    found = [(0, 0, 0, 0)][:0]
-    for value in range(len(places)):
-        text, part, field = string(values, value), places[value, 0], places[value, 1]
-        lexicon, tokens = lexicons[part].lexicon, room_for_tokens(len(text))
+def _find(
+    tables: list[Tables], plan: Plan, folded: bytes, places: bytes
+) -> list[tuple[int, int, int, int, float]]:
+    """Marks, each after the number of its value. `places` has each value's address, field and end."""
+    corpus, found, letters = tables[0], [(0, 0, 0, 0, 0.0)][:0], np.frombuffer(folded, np.uint8)
+    values, begin, done = np.frombuffer(places, np.int64), 0, 0
+    for value in range(len(values) // 3):
+        address, field, stop = values[3 * value], values[3 * value + 1], values[3 * value + 2]
+        done = done if value and address == values[3 * value - 3] else 0
+        text, part, begin = letters[begin:stop], address >> PART_SHIFT, stop
+        stored = entries_of(corpus.texts[part].text, address & PRODUCT_MASK)[done:]
+        lexicon, tokens = corpus.lexicons[part].lexicon, room_for_tokens(len(text))
         last = scan(text, tokens)
         count_characters(text, tokens, last)
         entries, rows, size = np.empty(last, np.uint32), np.empty(last, np.int64), 0
         for n in range(1, last + 1):
             if tokens.rows[n, KIND] != PAUSE:
-                role = CODE_ALIAS * (tokens.rows[n, KIND] == ALIAS)
-                entries[size], rows[size] = (
-                    find_word(lexicon, spelling(tokens, n)) << 8 | field << 3 | role,
-                    n,
-                )
-                size += 1
+                word = _number_of(lexicon, spelling(tokens, n), stored[size:])
+                entries[size] = word << 8 | field << 3 | CODE_ALIAS * (tokens.rows[n, KIND] == ALIAS)
+                rows[size], size = n, size + 1
+        done += size
         covered = 0  # The query words of the last mark, which a weaker alternative need not mark again.
         for at in range(size):
             term, row = 0, tokens.rows[rows[at]]
@@ -85,9 +106,15 @@ def _find(lexicons: list[PartLexicon], plan: Plan, values: Strings, places: Arra
                 end = match_end(entries[:size], at, plan, part, a, term)
                 term += alternative.terms
                 if end and alternative.words & ~covered:
-                    found.append((value, row[START] + 0, tokens.rows[rows[end - 1], END] + 0, a))
+                    start, end = row[START] + 0, tokens.rows[rows[end - 1], END] + 0
+                    found.append((value, start, end, alternative.words, alternative.weight))
                     covered |= alternative.words
-    marks = np.empty((len(found), 4), np.int64)
-    for n in range(len(found)):
-        marks[n, 0], marks[n, 1], marks[n, 2], marks[n, 3] = found[n]
-    return marks
+    return found
+
+
+@subroutine
+def _number_of(lexicon: Lexicon, word: Array, stored: Array) -> int:
+    """It is nearly always the product's next stored word, which spares a search of the vocabulary."""
+    if len(stored) and compare(string(lexicon.words, word_of(stored[0])), word) == 0:
+        return word_of(stored[0] + 0)
+    return find_word(lexicon, word)

@@ -1,7 +1,7 @@
 """A search's results. What costs time, such as fetching a product, is done when it is first asked for."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import msgspec
 
@@ -14,15 +14,8 @@ from ngram_index.primitives import bitsets
 from ngram_index.primitives.best import PART_SHIFT, PRODUCT_MASK, RANK_SHIFT
 from ngram_index.primitives.compiling import Array
 from ngram_index.products import Product
-from ngram_index.results.highlights import Mark, marks_in, spans
+from ngram_index.results.highlights import MarkedValue, marked_values, spans
 from ngram_index.storage.corpus import Corpus
-
-
-class MarkedValue(NamedTuple):
-    field: int
-    path: str
-    text: str
-    marks: list[Mark]
 
 
 class Page:
@@ -39,9 +32,10 @@ class Page:
         sort: Sort | None,
     ) -> None:
         self.corpus, self._addresses, self.expansion, self._plan = corpus, addresses, expansion, plan
-        self.rows, self.complete, self.sort = rows, complete, sort
+        self.rows, self._complete, self.sort = rows, complete, sort
         self._products: dict[int, Product] = {}
         self._marked: dict[int, list[MarkedValue]] | None = None
+        self._typed: list[str] | None = None
 
     def product(self, address: int) -> Product:
         if address not in self._products:
@@ -51,20 +45,24 @@ class Page:
 
     def marked(self, address: int) -> list[MarkedValue]:
         if self._marked is None:
-            marked: dict[int, list[MarkedValue]] = {address: [] for address in self._addresses}
-            if self.expansion().alternatives:
-                texts = self.corpus.schema.texts
-                values = [(address, *value) for address in marked for value in texts(self.product(address))]
-                found = marks_in(
-                    self.corpus,
-                    self._plan(),
-                    [(a >> PART_SHIFT, field, text) for a, field, _, text in values],
-                )
-                for (owner, field, path, text), marks in zip(values, found, strict=True):
-                    if marks:
-                        marked[owner].append(MarkedValue(field, path, text, marks))
-            self._marked = marked
+            if not self.expansion().alternatives:
+                return []
+            texts = {each: self.corpus.schema.texts(self.product(each)) for each in self._addresses}
+            self._marked = marked_values(self.corpus, self._plan(), texts)
         return self._marked[address]
+
+    def missing(self, address: int) -> list[str]:
+        complete = self._complete
+        if complete is not None and bitsets.includes(complete, self.corpus.number(address)):
+            return []
+        expansion = self.expansion()
+        lacking = expansion.required
+        for value in self.marked(address):
+            for mark in value.marks:
+                lacking &= ~mark.mask
+        if lacking and self._typed is None:
+            self._typed = [expansion.query.text[start:end] for start, end in expansion.query.places()]
+        return [word for n, word in enumerate(self._typed or ()) if lacking >> n & 1]
 
 
 class Hit:
@@ -93,21 +91,12 @@ class Hit:
     @property
     def highlights(self) -> dict[str, list[tuple[int, int]]]:
         """The matching words, as slices of the values at paths such as `title` or `variants.2.sku`."""
-        return {path: spans(marks) for _, path, _, marks in self._marked()}
+        return {value.path: spans(value.marks) for value in self._marked()}
 
     @property
     def missing(self) -> list[str]:
         """The query's words, as typed, that this product lacks."""
-        page = self._page
-        number = page.corpus.number(self._address)
-        if page.complete is not None and bitsets.includes(page.complete, number):
-            return []
-        expansion = page.expansion()
-        query, lacking = expansion.query, expansion.required
-        for value in self._marked():
-            for mark in value.marks:
-                lacking &= ~mark.mask
-        return [query.text[start:end] for n, (start, end) in enumerate(query.places()) if lacking >> n & 1]
+        return self._page.missing(self._address)
 
     @property
     def variant(self) -> Product | None:
@@ -124,14 +113,10 @@ class Hit:
         if page.sort is not None:
             places = _in_order(places, merged, page.sort)
         fits: dict[int, dict[int, float]] = {n: {} for n in range(len(variants))}
-        for _, path, _, marks in self._marked():
-            if (
-                path.startswith("variants.")
-                and (place := path.split(".")[1]).isdigit()
-                and int(place) in fits
-            ):
-                for mark in marks:
-                    fit = fits[int(place)]
+        for value in self._marked():
+            place = value.path.split(".")[1] if value.path.startswith("variants.") else ""
+            if place.isdigit() and (fit := fits.get(int(place))) is not None:
+                for mark in value.marks:
                     fit[mark.mask] = max(fit.get(mark.mask, 0.0), mark.weight)
         return variants[max(places, key=lambda n: sum(fits[n].values()))]  # type: ignore[no-any-return]
 

@@ -151,18 +151,13 @@ def _encode_lists(runs: _Runs, low: int, high: int, width: int) -> tuple[Array, 
         cursors[batch] = lower_bound(runs.grams, low, cursors[batch], runs.firsts[batch + 1])
         end = lower_bound(runs.grams, high, cursors[batch], runs.firsts[batch + 1])
         heads[batch] = _head(runs, batch, cursors[batch])
-        most, postings = (
-            most + end - cursors[batch],
-            postings + runs.starts[end] - runs.starts[cursors[batch]],
-        )
+        most += end - cursors[batch]
+        postings = postings + runs.starts[end] - runs.starts[cursors[batch]]
     # Most of this room is never touched, and so takes no memory.
     data = np.empty(size_bound(postings, width) + most * size_bound(1, width) + PADDING, np.uint8)
     grams, frequencies = np.empty(most, np.uint32), np.empty(most, np.uint32)
-    sizes, offsets, texts = (
-        np.empty(most, np.uint32),
-        np.empty(most, np.uint32),
-        np.empty(postings, np.uint32),
-    )
+    sizes, offsets = np.empty(most, np.uint32), np.empty(most, np.uint32)
+    texts = np.empty(postings, np.uint32)
     n = at = 0
     data[:PADDING] = 0
     while True:

@@ -60,9 +60,8 @@ class ProductReader:
         return self._texts.finish()
 
     def _scan(self) -> None:
-        if (
-            self._scanner is None
-        ):  # The first scan may load its kernel, which would crawl beside the interpreter.
+        # The first scan may load its kernel, which would crawl beside the interpreter.
+        if self._scanner is None:
             self._texts.add(*self._take_values())
             self._scanner = ThreadPoolExecutor(1)
         else:

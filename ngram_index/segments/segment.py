@@ -52,10 +52,8 @@ class Segment:
         self.data = data
         self.size = data.ids.size
         self.store = StoreReader(data.originals.store)
-        self._id_bytes, self._id_starts = (
-            data.ids.data.data,
-            data.ids.starts.data,
-        )  # Quicker to index than arrays.
+        # Memory views are quicker to index than arrays.
+        self._id_bytes, self._id_starts = data.ids.data.data, data.ids.starts.data
         columns = data.columns
         self.keys = Memo(columns.keys.text)
         self.labels = Memo[int, str](lambda code: label(columns.keys.text(code), columns.numbers.item(code)))

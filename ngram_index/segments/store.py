@@ -57,11 +57,8 @@ def build_store(lines: Strings, order: Array) -> Store:
 
 class StoreReader:
     def __init__(self, store: Store) -> None:
-        self._data, self._starts, self._firsts = (
-            store.data.data,
-            store.block_starts.data,
-            store.first_products.data,
-        )
+        self._data, self._starts = store.data.data, store.block_starts.data
+        self._firsts = store.first_products.data
         self._dictionary = (
             zstandard.ZstdCompressionDict(store.dictionary.tobytes()) if len(store.dictionary) else None
         )
@@ -69,18 +66,19 @@ class StoreReader:
 
     def __getitem__(self, product: int) -> bytes:
         block = bisect_right(self._firsts, product) - 1
-        return self._block(block)[product - self._firsts[block]]
+        line = product - self._firsts[block]
+        return self._block(block).split(b"\n", line + 1)[line]
 
     def __iter__(self) -> Iterator[bytes]:
         for block in range(len(self._firsts)):
-            yield from self._block(block)
+            yield from self._block(block).splitlines()
 
-    def _block(self, block: int) -> list[bytes]:
+    def _block(self, block: int) -> bytes:
         packed = self._data[self._starts[block] : self._starts[block + 1]]
         if self._dictionary is None:
-            return bytes(packed).splitlines()
+            return bytes(packed)
         try:
             decompressor: zstandard.ZstdDecompressor = self._local.decompressor
         except AttributeError:
             decompressor = self._local.decompressor = zstandard.ZstdDecompressor(self._dictionary)
-        return decompressor.decompress(packed).splitlines()
+        return decompressor.decompress(packed)

@@ -68,10 +68,8 @@ class Space:
                 good = cosines >= np.partition(cosines, -size)[-size]
                 products, cosines = products[good], cosines[good]
             ranks = segment.data.id_ranks[products].astype(np.int64)
-            addresses, best = (
-                n << PART_SHIFT | ranks << RANK_SHIFT | products,
-                np.lexsort((ranks, -cosines))[:size],
-            )
+            addresses = n << PART_SHIFT | ranks << RANK_SHIFT | products
+            best = np.lexsort((ranks, -cosines))[:size]
             found += zip(cosines[best].tolist(), addresses[best].tolist(), strict=True)
         return self.in_order(found)[:size]
 

@@ -70,10 +70,8 @@ class Snapshot:
 
 def load(manifest: Manifest, known: Snapshot | None) -> Snapshot:
     """The latest snapshot, sharing with `known` what has not changed."""
-    folder, open_parts = (
-        manifest.path.parent,
-        {part.entry.name: part for part in known.parts} if known is not None else {},
-    )
+    folder = manifest.path.parent
+    open_parts = {part.entry.name: part for part in known.parts} if known is not None else {}
     while True:
         commit, settings, deletions = manifest.read(None if known is None else known.commit)
         try:
