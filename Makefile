@@ -9,7 +9,8 @@ serve: $(VENV)/.runtime
 	$(BIN)/gramcart serve --demo
 
 test: $(VENV)/.dev $(if $(shell command -v npm),$(WIDGETS)/node_modules)
-	$(BIN)/pytest
+	$(BIN)/gramcart compile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

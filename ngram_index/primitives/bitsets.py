@@ -38,7 +38,7 @@ def write_members(bits: Array, found: Array) -> None:
 
 
 def includes(bits: Array, member: int) -> bool:
-    return bool(int(bits[member >> 6]) >> (member & 63) & 1)
+    return bool(bits.item(member >> 6) >> (member & 63) & 1)
 
 
 @inline

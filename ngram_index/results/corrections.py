@@ -74,13 +74,19 @@ class Ballot:
 
     def _winner(self, word: int) -> Alternative | None:
         alternatives, doubtful = self._alternatives, self._expansion.doubtful >> word & 1
-        votes, candidates = defaultdict[tuple[int, str], float](float), {}
+        support: dict[int, float] = defaultdict(float)
         for rank, choice in enumerate(self._choices[word]):
-            if choice >= 0:
-                alternative = alternatives[choice]
-                candidates[key := (alternative.mask, alternative.correction)] = alternative
-                trust = _AS_TYPED if doubtful and alternative.weight == 1 else 1.0
-                votes[key] += trust * alternative.weight**3 / (rank + 3)
+            support[choice] += 1 / (rank + 3)
+        support.pop(-1, None)
+        if len(support) == 1:
+            return alternatives[support.popitem()[0]]
+        votes: dict[tuple[int, str], float] = defaultdict(float)
+        candidates = {}
+        for choice, share in support.items():
+            alternative = alternatives[choice]
+            candidates[key := (alternative.mask, alternative.correction)] = alternative
+            trust = _AS_TYPED if doubtful and alternative.weight == 1 else 1.0
+            votes[key] += trust * alternative.weight**3 * share
         if votes:
             return candidates[max(votes, key=votes.__getitem__)]
         # No product has this word along with the others, so the context has nothing to say.

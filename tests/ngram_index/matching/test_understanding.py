@@ -150,3 +150,9 @@ def test_an_exclusion_alone_browses_the_rest(index):
 def test_a_phrase_does_not_span_two_values(make_index):
     index = make_index([{"title": "Mug", "tags": ["dark", "blue"]}, {"title": "Cup", "tags": ["dark blue"]}])
     assert ids(index.search('"dark blue"')) == ["1"]
+
+
+def test_a_script_with_vowel_signs_tolerates_a_slip(make_index):
+    index = make_index(["बासमती चावल", "सरसों तेल"])
+    result = index.search("बासमति ")
+    assert ([hit.id for hit in result.hits], result.did_you_mean) == (["0"], "बासमती")

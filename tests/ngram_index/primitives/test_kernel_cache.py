@@ -1,0 +1,26 @@
+import subprocess
+import sys
+
+import numba
+
+from ngram_index import compile_kernels
+from ngram_index.primitives.kernel_cache import _KNOWN_NUMBAS
+
+# In a process of its own, which finds every kernel in the cache.
+SCRIPT = """
+import sys, numba
+from ngram_index import compile_kernels
+from ngram_index.primitives.strings import hash_all, pack
+
+compile_kernels(lambda: print("compiled"))
+print("numba.np.linalg" in sys.modules)
+table = pack(["drill", "kit"])
+print(numba.njit(lambda table: hash_all(table)[1])(table) == hash_all(table)[1])
+"""
+
+
+def test_cached_kernels_load_without_the_compiler_and_can_still_be_called_by_new_ones():
+    compile_kernels()
+    done = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True)
+    wakes_the_compiler = numba.version_info.short not in _KNOWN_NUMBAS
+    assert done.stdout.split() == [str(wakes_the_compiler), "True"], done.stderr
