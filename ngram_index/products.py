@@ -33,7 +33,7 @@ def product_id(value: object) -> str:
     return value
 
 
-def prepare(product: Mapping[str, Any], *, require_title: bool = True) -> tuple[str, bytes]:
+def prepare(product: Mapping[str, Any], require_title: bool = True) -> tuple[str, bytes]:
     """Check a product, and return its id and the JSON that is stored for it."""
     if type(product) is not dict and not isinstance(product, Mapping):
         raise InvalidProductError(
@@ -50,10 +50,7 @@ def prepare(product: Mapping[str, Any], *, require_title: bool = True) -> tuple[
     title = product.get("title")
     if require_title and not (title.strip() if isinstance(title, str) else type(title) in (int, float)):
         raise _refusal(key, "has no title")
-    variants = product.get("variants")
-    if variants is not None and not (
-        isinstance(variants, list | tuple) and all(isinstance(variant, Mapping) for variant in variants)
-    ):
+    if "variants" in product and not _are_variants(product["variants"]):
         raise _refusal(key, "has `variants` that are not a list of objects")
     try:
         stored = _encode(product)
@@ -64,6 +61,10 @@ def prepare(product: Mapping[str, Any], *, require_title: bool = True) -> tuple[
     if len(product) > 2 or not require_title:
         _check_readable(key, stored)
     return key, stored
+
+
+def _are_variants(value: object) -> bool:
+    return value is None or (isinstance(value, list | tuple) and all(isinstance(v, Mapping) for v in value))
 
 
 def _check_readable(key: str, stored: bytes) -> None:

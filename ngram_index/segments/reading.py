@@ -30,7 +30,7 @@ class ProductReader:
 
     def __init__(self, schema: Schema) -> None:
         self.schema, self.columns = schema, ColumnBuilder()
-        self.ids, self.jsons = Packer(), Packer()
+        self.ids, self.jsons, self.size = Packer(), Packer(), 0
         self._values, self._fields, self._value_counts = Packer(), bytearray(), array("I")
         self._texts = TextBuilder(schema.language)
         self._scanner: ThreadPoolExecutor | None = None
@@ -38,6 +38,7 @@ class ProductReader:
 
     def read(self, ids: Sequence[str], jsons: Sequence[bytes]) -> None:
         self.ids.add(ids)
+        self.size += len(ids)
         for start in range(0, len(jsons), READ_BATCH):
             own = jsons[start : start + READ_BATCH]
             lines = b"\n".join([*own, b""])

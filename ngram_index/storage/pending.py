@@ -4,8 +4,10 @@ from collections.abc import Iterable
 
 from ngram_index.analysis.schema import Schema
 from ngram_index.primitives.strings import has_repeats
+from ngram_index.segments.builder import MAX_SEGMENT_BYTES
 from ngram_index.segments.reading import READ_BATCH, ProductReader
 from ngram_index.segments.segment import Record
+from ngram_index.segments.text import MAX_PRODUCTS
 
 
 class Pending:
@@ -19,16 +21,21 @@ class Pending:
         self._jsons = {record.id: record.json for record in recent}
         self._reader: ProductReader | None = None
         self._may_read_ahead = True
-        self.size, self.json_bytes = len(self._jsons), sum(map(len, self._jsons.values()))
-        """At most: a product that was replaced or removed may still count."""
+        self._spare_bytes = MAX_SEGMENT_BYTES - sum(map(len, self._jsons.values()))
+        self._next_stock_take = 0
 
-    def add(self, id: str, json: bytes) -> None:
-        jsons = self._jsons
-        self.size += id not in jsons
-        self.json_bytes += len(json)
-        jsons[id] = json
-        if len(jsons) >= READ_BATCH and self._may_read_ahead:
+    def add(self, id: str, json: bytes) -> bool:
+        """Returns whether they now fill a segment. A product that was replaced or removed may still count."""
+        self._jsons[id] = json
+        self._spare_bytes -= len(json)
+        return self._spare_bytes <= 0 or (len(self._jsons) >= self._next_stock_take and self._take_stock())
+
+    def _take_stock(self) -> bool:
+        if self._may_read_ahead and len(self._jsons) >= READ_BATCH:
             self._read_on()
+        room = MAX_PRODUCTS - (self._reader.size if self._reader else 0)
+        self._next_stock_take = min(room, READ_BATCH) if self._may_read_ahead else room
+        return len(self._jsons) >= room
 
     def by_id(self) -> dict[str, bytes]:
         """In the order in which the ids first came. The caller may remove some."""

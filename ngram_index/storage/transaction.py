@@ -15,10 +15,8 @@ from ngram_index.errors import InvalidInputError, InvalidProductError
 from ngram_index.primitives.compiling import Array
 from ngram_index.primitives.strings import Strings, pack
 from ngram_index.products import Product, prepare, product_id
-from ngram_index.segments.builder import MAX_SEGMENT_BYTES
 from ngram_index.segments.reading import ProductReader
 from ngram_index.segments.segment import Record
-from ngram_index.segments.text import MAX_PRODUCTS
 from ngram_index.settings import Settings
 from ngram_index.storage.manifest import Changes, Commit, Manifest, checksum
 from ngram_index.storage.part import Part
@@ -61,10 +59,9 @@ class Transaction:
             raise InvalidProductError("Products must be given as a list, even if there is only one.")
         count, require_title = 0, self.settings.require_title
         for product in products:
-            id, json = prepare(product, require_title=require_title)
-            if self._pending.json_bytes >= MAX_SEGMENT_BYTES or self._pending.size >= MAX_PRODUCTS:
+            id, json = prepare(product, require_title)
+            if self._pending.add(id, json):
                 self._spill()
-            self._pending.add(id, json)
             count += 1
         return count
 

@@ -8,7 +8,7 @@ import pytest
 from ngram_index import Index, IndexBusyError, InvalidInputError, Query, StorageError
 from ngram_index.segments import reading
 from ngram_index.segments.reading import READ_BATCH
-from ngram_index.storage import merging, transaction
+from ngram_index.storage import merging, pending, transaction
 from ngram_index.storage.locks import WRITER, locked
 from tests.ngram_index.catalogues import ids
 
@@ -23,7 +23,7 @@ def segment_files(index):
 
 @pytest.fixture
 def small_segments(monkeypatch):
-    for module in (transaction, merging):
+    for module in (pending, merging):
         monkeypatch.setattr(module, "MAX_PRODUCTS", 50)
         monkeypatch.setattr(module, "MAX_SEGMENT_BYTES", 4000)
 
