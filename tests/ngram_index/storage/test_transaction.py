@@ -8,7 +8,7 @@ import pytest
 from ngram_index import Index, IndexBusyError, InvalidInputError, Query, StorageError
 from ngram_index.segments import reading
 from ngram_index.segments.reading import READ_BATCH
-from ngram_index.storage import merging, pending, transaction
+from ngram_index.storage import merging, pending
 from ngram_index.storage.locks import WRITER, locked
 from tests.ngram_index.catalogues import ids
 
