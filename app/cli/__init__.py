@@ -1,5 +1,6 @@
 """The `gramcart` command. Commands import the engine when they run, so that `--help` is quick."""
 
+import gc
 import os
 import sys
 from typing import Any
@@ -36,6 +37,8 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="gramcart")
 def main() -> None:
     """Typo-tolerant product search for online shops. Try `gramcart serve --demo`."""
+    # By default the collector would run in every search, and hundreds of times at the start.
+    gc.set_threshold(20_000)
 
 
 main.add_command(serve.serve)

@@ -44,7 +44,7 @@ def with_config(command: Command) -> Command:
 def load_kernels() -> None:
     from ngram_index import compile_kernels
 
-    compile_kernels(lambda: say("Compiling the search kernels. This happens once and takes a minute or two."))
+    compile_kernels(lambda: say("Compiling the search kernels. This happens once and takes a few minutes."))
 
 
 @contextmanager

@@ -16,7 +16,6 @@ def settle_before_fork() -> None:
     # The collector would otherwise write to every object's header, and so unshare its page.
     gc.collect()
     gc.freeze()
-    gc.set_threshold(10_000)  # One search makes more short-lived objects than the default allows.
     _unmap_compiler()
 
 
