@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Sequence
 from wsgiref.types import WSGIEnvironment
 
@@ -33,6 +34,8 @@ class Service:
         self.keys = Keys(config.admin_key or load_admin_key(config.data)[0], config.search_key)
         self.analytics = Analytics(config.data, enabled=config.analytics)
         self.access_log = AccessLog()
+        self.searched_at: dict[str, float] = {}
+        """When this process last searched each index."""
         self._rate_limit = RateLimit(config.rate_limit) if config.rate_limit else None
         self._stopping = threading.Event()
         self._chores = threading.Thread(target=self._do_chores, name="chores", daemon=True)
@@ -82,6 +85,7 @@ class Service:
         self, environ: WSGIEnvironment, index: str, text: str, result: SearchResult, *, listed: bool = True
     ) -> None:
         """Count a search. With `listed=False` (a later page, say) it stays out of the shop's analytics."""
+        self.searched_at[index] = time.monotonic()
         found = bool(result.total or result.hits)
         metrics.ENGINE_SECONDS.observe(result.took_ms / 1000)
         if not found:

@@ -20,6 +20,7 @@ from app.factory import create_app
 from app.monitoring.logs import log_as_json
 from app.server import merger
 from app.server.memory import settle_before_fork
+from app.server.warming import Notices
 from app.server.worker import Worker
 
 log = logging.getLogger(__name__)
@@ -51,6 +52,7 @@ class _Application(BaseApplication):  # type: ignore[misc]
     def __init__(self, config: Config, listener: int, on_ready: Callable[[], None]) -> None:
         self._config, self._listener, self._on_ready = config, listener, on_ready
         self._loads = memoryview(mmap.mmap(-1, 8 * config.workers)).cast("q")
+        self.notices = Notices(config.workers)
         super().__init__()
 
     def load_config(self) -> None:
@@ -76,13 +78,13 @@ class _Application(BaseApplication):  # type: ignore[misc]
     def _give_slot(self, master: arbiter.Arbiter, worker: Worker) -> None:
         taken = {other.slot for other in master.WORKERS.values()}
         worker.slot = min(set(range(len(self._loads))) - taken, default=0)
-        worker.loads = self._loads
+        worker.loads, worker.notices = self._loads, self.notices
 
 
 class _Master(arbiter.Arbiter):  # type: ignore[misc]
     def __init__(self, application: _Application, config: Config, tidy: Callable[[], None]) -> None:
         super().__init__(application)
-        self._config, self._tidy = config, tidy
+        self._config, self._tidy, self._notices = config, tidy, application.notices
         self._merger = 0
         self._merger_started = -1.0
 
@@ -96,13 +98,14 @@ class _Master(arbiter.Arbiter):  # type: ignore[misc]
             if not self._merger:
                 for listener in self.LISTENERS:
                     listener.close()
-                merger.run(self._config, self.pid, self._tidy)
+                merger.run(self._config, self.pid, self._notices, self._tidy)
 
     def stop(self, graceful: bool = True) -> None:
         if self._merger_is_running():
             os.kill(self._merger, signal.SIGKILL)
             os.waitpid(self._merger, 0)
         super().stop(graceful)
+        self._notices.close()
         self._tidy()
 
     def handle_usr2(self) -> None:

@@ -11,6 +11,7 @@ from typing import NoReturn
 from app.config import Config
 from app.monitoring import metrics
 from app.server.embedder import Embedder
+from app.server.warming import Notices
 from app.store import Store, open_store
 from ngram_index.errors import GramcartError, IndexNotFoundError
 
@@ -21,7 +22,7 @@ RETRY_SECONDS = 10
 LARGE_MERGE_SECONDS = 0.5
 
 
-def run(config: Config, master: int, when_orphaned: Callable[[], None]) -> NoReturn:
+def run(config: Config, master: int, notices: Notices, when_orphaned: Callable[[], None]) -> NoReturn:
     """Run in a fresh fork of the master. A merge may be killed at any moment, so nothing needs tidying."""
     try:
         for number in (signal.SIGTERM, signal.SIGQUIT, signal.SIGINT, signal.SIGCHLD):
@@ -35,7 +36,7 @@ def run(config: Config, master: int, when_orphaned: Callable[[], None]) -> NoRet
             try:
                 embedder.start_if_needed(store)
                 started = time.process_time()
-                merged = _merge_all(store, retry_at)
+                merged = _merge_all(store, notices, retry_at)
                 store.registry.sweep()
                 if merged and time.process_time() - started > LARGE_MERGE_SECONDS:
                     break  # The master forks a successor, without the memory that the merge took.
@@ -48,7 +49,7 @@ def run(config: Config, master: int, when_orphaned: Callable[[], None]) -> NoRet
         os._exit(1)
 
 
-def _merge_all(store: Store, retry_at: dict[str, float]) -> bool:
+def _merge_all(store: Store, notices: Notices, retry_at: dict[str, float]) -> bool:
     merged = False
     for name in store.names():
         started = time.monotonic()
@@ -56,6 +57,7 @@ def _merge_all(store: Store, retry_at: dict[str, float]) -> bool:
             continue
         try:
             if store.merge(name):
+                notices.send(name)
                 metrics.MERGE_SECONDS.observe(time.monotonic() - started)
                 merged = True
         except IndexNotFoundError:

@@ -24,7 +24,9 @@ from app.api.http import presented_key
 from app.server.connection import Connection
 from app.server.loop import LeaveLoop, on_loop
 from app.server.request import Request
+from app.server.warming import Notices, Warmer
 from app.service import Service
+from app.store.registry import NAME_PATTERN
 
 log = logging.getLogger(__name__)
 
@@ -35,6 +37,7 @@ _QUICK_PATH = re.compile(
 )
 _QUICK_BODY_BYTES = 16 << 10
 _READING_PATH = re.compile(r"/(indexes/[^/]+/((multi-)?search|lookup)|1/indexes/.+/quer(y|ies))")
+_INDEX_PATH = re.compile(rf"(?:/1)?/indexes/({NAME_PATTERN})/")
 _TICK_SECONDS = 0.2
 
 
@@ -43,6 +46,7 @@ class Worker(base.Worker):  # type: ignore[misc]
     # Set by the master: every worker's count of connections, in shared memory, and which one is ours.
     loads: memoryview
     slot: int
+    notices: Notices
 
     def run(self) -> None:
         self._service: Service = self.wsgi.extensions["gramcart"]
@@ -56,6 +60,7 @@ class Worker(base.Worker):  # type: ignore[misc]
         sys.setswitchinterval(0.0002)
         self._service.start()
         self._loop = asyncio.new_event_loop()
+        Warmer(self._service, self.notices.inboxes[self.slot], self._loop).listen()
         try:
             self._loop.run_until_complete(self._serve())
             self._writers.shutdown()
@@ -85,7 +90,10 @@ class Worker(base.Worker):  # type: ignore[misc]
                 return connection.reply(request, *self._call(request))
         reads = environ["REQUEST_METHOD"] in ("GET", "HEAD") or _READING_PATH.fullmatch(environ["PATH_INFO"])
         future = self._loop.run_in_executor(self._readers if reads else self._writers, self._call, request)
-        return future.add_done_callback(lambda done: connection.reply(request, *done.result()))
+        future.add_done_callback(lambda done: connection.reply(request, *done.result()))
+        if not reads and (index := _INDEX_PATH.match(environ["PATH_INFO"])):
+            future.add_done_callback(lambda _: self.notices.send(index[1]))
+        return None
 
     def _call(self, request: Request) -> Reply:
         started: list[Any] = []
