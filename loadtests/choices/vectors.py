@@ -1,6 +1,7 @@
 """Which vector instructions the engine's hot loops were compiled to, on this processor."""
 
 import re
+from itertools import chain
 
 import llvmlite.binding as llvm
 import numba
@@ -36,19 +37,8 @@ def hot_loops(workload):
     corpus, data, query = workload.corpus, workload.lists.data, workload.queries[0]
     sums, decoded, bits = np.empty(1, np.uint16), np.empty((1, 1), np.uint32), corpus.live.copy()
     adding = _basic_blocks(accumulate, data, np.empty(1, _CURSOR), decoded, 0, sums)
-    scan = (
-        sums,
-        0,
-        corpus.texts[0],
-        0,
-        corpus.ids,
-        query,
-        1.0,
-        bits,
-        workspace_for(query),
-        room_for(1),
-        bits,
-    )
+    space = numba.njit(lambda query: workspace_for(query))(query)  # Python cannot call a routine.
+    scan = sums, 0, corpus.texts[0], 0, corpus.ids, query, 1.0, bits, space, room_for(1), bits
     return {
         "the decoder, `decode`": _basic_blocks(decode, data, 0, 0, decoded[0]),
         "all of `accumulate`, with the decoder inlined": adding,
@@ -60,9 +50,12 @@ def hot_loops(workload):
     }
 
 
+def vector_instructions(blocks):
+    return [instruction.split()[0] for instruction in chain(*blocks) if _VECTOR.search(instruction)]
+
+
 def _cells(blocks):
-    instructions = [instruction for block in blocks for instruction in block]
-    vector = [instruction.split()[0] for instruction in instructions if _VECTOR.search(instruction)]
+    instructions, vector = list(chain(*blocks)), vector_instructions(blocks)
     names = ", ".join(f"`{name}`" for name in sorted(set(vector)))
     return (
         str(len(instructions)),

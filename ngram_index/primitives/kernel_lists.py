@@ -23,7 +23,7 @@ Item = TypeVar("Item")
 
 
 def kernel_list(items: list[Item]) -> list[Item]:
-    """For kernels alone to read. There must be an item, and all of one class must have the same types."""
+    """There must be an item, and all of one class must have the same types."""
     return cast(list[Item], _KernelList(items))
 
 
@@ -42,6 +42,9 @@ class _KernelList:
         self.address, self.size = self._memory.__array_interface__["data"][0], len(items)
         for n, item in enumerate(items):
             put(self, n, item)
+
+    def __getitem__(self, n: int) -> Any:
+        return self._items[n]
 
 
 def _words_in(kind: Any) -> int:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from loadtests.choices import counting, layouts, strategies
+from loadtests.choices import adding, counting, layouts, strategies, vectors
 from loadtests.choices.measuring import agreement
 from loadtests.choices.rivals import stream_vbyte, variable_byte
 from loadtests.choices.rivals.radix_sort import sorted_runs_of
@@ -52,3 +52,14 @@ def test_hashing_counts_as_sorting_does(workload):
     for occurrences in counting.batches(workload):
         hashed = counting.grouped(runs_of, occurrences)
         assert all(map(np.array_equal, hashed, counting.grouped(sorted_runs_of, occurrences)))
+
+
+def test_every_form_of_the_scatter_add_gives_the_same_sums(workload):
+    assert adding.add_up_alike(adding.forms(workload, workload.lists_read_by(workload.queries[:3])))
+
+
+def test_the_decoder_and_the_accumulation_use_vector_instructions(workload):
+    loops = vectors.hot_loops(workload)
+    assert loops.pop("the scatter-add in `accumulate`")
+    for name, blocks in loops.items():
+        assert vectors.vector_instructions(blocks), name
