@@ -12,16 +12,15 @@ import numpy as np
 from ngram_index.matching.lists import HEAVY, WORDS, Source, postings_from
 from ngram_index.primitives.bitsets import NONE, ONE, add, bit, has, write_members
 from ngram_index.primitives.compiling import Array, inline, routine, subroutine
-from ngram_index.primitives.instructions import count_ones, lowest_one
-from ngram_index.primitives.sorted_arrays import gallop
+from ngram_index.primitives.instructions import count_ones, lowest_one, prefetch
 from ngram_index.ranking.coarse import MATCHED, PROMINENT, WEAK_SHARE, WELL
-from ngram_index.segments.text import PRODUCT_SHIFT, PROMINENT_SHIFT, entries_of, word_of
+from ngram_index.segments.text import PRODUCT_SHIFT, PROMINENT_SHIFT, entries_of, postings_for, word_of
 from ngram_index.storage.corpus import PartText
 
 _COMMON = 3000
 """Once there are enough candidates, a word in more products brings in none: they would have only such words."""
 # So many postings can be checked in the time that it takes to:
-_POSTINGS_PER_GALLOP = 48
+_POSTINGS_PER_SEARCH = 24
 _POSTINGS_PER_READ = 24
 
 
@@ -50,7 +49,7 @@ def gather(
     for source in sources:
         heavy = source.word if source.kind == HEAVY and bar > 0 and shares[source.word] < 1 else heavy
     bits, leading = _mark_rarest(texts, sources, phrases, frequencies, shares, allowed, bar, enough, heavy)
-    slots = np.empty(len(bits) + 1, np.uint32)
+    slots, sieved = np.empty(len(bits) + 1, np.uint32), np.empty(1024, np.uint32)
     count = _write_slots(bits, slots)
     found = Candidates(bits, np.empty(count, np.uint32), np.zeros((len(shares), count), np.uint8))
     is_dense = count > len(bits) and not leading & leading - 1
@@ -58,17 +57,17 @@ def gather(
     if is_dense:
         write_members(bits, found.numbers)
         found.levels[lowest_one(np.uint64(leading))] = MATCHED
-    for leads in (1, 0):  # The leading words fill in the numbers, which galloping needs.
+    for leads in (1, 0):  # The leading words fill in the numbers, which searching needs.
         for source in sources:
             is_left_out = (source.kind == HEAVY and heavy >= 0) or (is_dense and leads and not source.strong)
             if leading >> source.word & 1 == leads and not is_left_out:
                 part = texts[source.part]
                 postings = postings_from(source, part, phrases)
                 is_sorted = source.kind == WORDS and source.high == source.low + 1
-                if is_sorted and not leads and len(postings) > _POSTINGS_PER_GALLOP * count:
-                    _gallop_levels(postings, source, part, slots, found)
+                if is_sorted and not leads and len(postings) > _POSTINGS_PER_SEARCH * count:
+                    _search_levels(postings, source, part, slots, found)
                 else:
-                    _scan_levels(postings, source, part.first_block, slots, found)
+                    _scan_levels(postings, source, part.first_block, slots, found, sieved)
     if heavy >= 0:
         _complete_with_heavy(texts, sources, phrases, shares, heavy, found)
     return found
@@ -141,25 +140,30 @@ def _level(posting: int, source: Source) -> int:
 
 
 @subroutine
-def _scan_levels(postings: Array, source: Source, first_block: int, slots: Array, found: Candidates) -> None:
+def _scan_levels(
+    postings: Array, source: Source, first_block: int, slots: Array, found: Candidates, sieved: Array
+) -> None:
     bits, slots, levels = found.bits[first_block:], slots[first_block:], found.levels[source.word]
-    for posting in postings:
-        product = posting >> PRODUCT_SHIFT
-        block = bits[product >> 6]
-        if block & bit(product):
-            slot = np.uint64(slots[product >> 6] + count_ones(block & bit(product) - ONE))
+    for start in range(0, len(postings), len(sieved)):
+        size = (
+            0  # Whether a posting is a candidate's cannot be predicted, so they are sieved without a branch.
+        )
+        for posting in postings[start : start + len(sieved)]:
+            sieved[np.uint64(size)] = posting
+            size += has(bits, posting >> PRODUCT_SHIFT)
+        for posting in sieved[:size]:
+            product = posting >> PRODUCT_SHIFT
+            slot = np.uint64(slots[product >> 6] + count_ones(bits[product >> 6] & bit(product) - ONE))
             levels[slot] |= _level(posting, source)
             found.numbers[slot] = 64 * first_block + product
 
 
-@subroutine
-def _gallop_levels(postings: Array, source: Source, part: PartText, slots: Array, found: Candidates) -> None:
-    first, at = part.first_block, 0
-    for slot in range(slots[first], slots[first + (len(part.id_ranks) + 63 >> 6)]):
-        product = found.numbers[slot] - 64 * first
-        at = gallop(postings, product << PRODUCT_SHIFT, at, len(postings))
-        if at < len(postings) and postings[at] >> PRODUCT_SHIFT == product:
-            found.levels[source.word, slot] |= _level(postings[at], source)
+@routine
+def _search_levels(postings: Array, source: Source, part: PartText, slots: Array, found: Candidates) -> None:
+    low, high = slots[part.first_block], slots[part.first_block + (len(part.id_ranks) + 63 >> 6)]
+    levels = found.levels[source.word, low:high]
+    for n, posting in enumerate(postings_for(postings, found.numbers[low:high], 64 * part.first_block)):
+        levels[n] |= _level(posting, source)
 
 
 @routine
@@ -186,6 +190,10 @@ def _complete_with_heavy(
         having = np.zeros(0 if reads else size + 63 >> 6, np.uint64)
         for posting in postings[: 0 if reads else len(postings)]:
             add(having, posting >> PRODUCT_SHIFT)
+        for slot in waiting[: count if reads else 0]:
+            product = found.numbers[slot] - 64 * part.first_block
+            if 0 <= product < size:
+                prefetch(part.text.entries, part.text.entry_starts[product] + 0)
         for slot in waiting[:count]:
             product = found.numbers[slot] - 64 * part.first_block
             if 0 <= product < size and reads:

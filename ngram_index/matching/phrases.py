@@ -1,21 +1,23 @@
-"""The postings of a phrase: walk its rarest term, gallop through the next, and read the products in both."""
+"""The postings of a phrase: walk its rarest term, search the next, and read the products in both."""
+
+import numpy as np
 
 from ngram_index.matching.plan import phrase_end, posting_count
 from ngram_index.matching.terms import Resolved, ranges_of, stands_for
-from ngram_index.primitives.compiling import Array, subroutine
+from ngram_index.primitives.compiling import Array, routine, subroutine
 from ngram_index.primitives.instructions import prefetch
-from ngram_index.primitives.sorted_arrays import gallop
 from ngram_index.segments.text import (
     PRODUCT_SHIFT,
     Text,
     entries_of,
     field_bit,
     field_of,
+    postings_for,
     postings_of,
     word_of,
 )
 
-_MOST_LISTS_GALLOPED = 8
+_MOST_LISTS_SEARCHED = 8
 
 
 @subroutine
@@ -28,7 +30,7 @@ def rarest_term(text: Text, resolved: Resolved, part: int, first: int, size: int
     return rarest
 
 
-@subroutine
+@routine
 def write_phrase_postings(
     text: Text, resolved: Resolved, part: int, first: int, size: int, out: Array
 ) -> int:
@@ -39,8 +41,7 @@ def write_phrase_postings(
     count = 0
     for r in range(len(ranges)):
         for word in range(ranges[r, 0], ranges[r, 1]):
-            products = out[count:]
-            products = products[: _write_common(text, postings_of(text, word, word + 1), others, products)]
+            products = _with_any(text, postings_of(text, word, word + 1), others)
             for product in products:
                 prefetch(text.entries, text.entry_starts[product] + 0)
             for product in products:
@@ -56,26 +57,22 @@ def write_phrase_postings(
     return count
 
 
-@subroutine
-def _write_common(text: Text, postings: Array, others: Array, products: Array) -> int:
+@routine
+def _with_any(text: Text, postings: Array, others: Array) -> Array:
     """The products of `postings` that have one of the words in `others`, or all if those are many."""
-    lists = 0
+    products, lists = np.empty(len(postings), np.uint32), 0
+    for n in range(len(postings)):
+        products[n] = postings[n] >> PRODUCT_SHIFT
     for r in range(len(others)):
         lists += others[r, 1] + 0 - (others[r, 0] + 0)
-    is_common = products[: len(postings)]
-    is_common[:] = lists > _MOST_LISTS_GALLOPED
-    for r in range(len(others) if lists <= _MOST_LISTS_GALLOPED else 0):
+    if lists > _MOST_LISTS_SEARCHED:
+        return products
+    theirs, count = np.zeros(len(products), np.uint32), 0
+    for r in range(len(others)):
         for word in range(others[r, 0], others[r, 1]):
-            other, at = postings_of(text, word, word + 1), 0
-            for n in range(len(postings)):
-                product = postings[n] >> PRODUCT_SHIFT
-                at = gallop(other, product << PRODUCT_SHIFT, at, len(other))
-                if at == len(other):
-                    break
-                is_common[n] |= other[at] >> PRODUCT_SHIFT == product
-    count = 0
-    for n in range(len(postings)):
-        is_kept = is_common[n] != 0
-        products[count] = postings[n] >> PRODUCT_SHIFT
-        count += is_kept
-    return count
+            for n, posting in enumerate(postings_for(postings_of(text, word, word + 1), products, 0)):
+                theirs[n] |= posting
+    for n in range(len(products)):
+        products[count] = products[n]
+        count += theirs[n] != 0
+    return products[:count]

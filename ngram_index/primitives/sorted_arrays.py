@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ngram_index.primitives.compiling import Array, frozen, inline, kernel, subroutine
-from ngram_index.primitives.instructions import prefetch
+from ngram_index.primitives.compiling import Array, frozen, inline, kernel, routine, subroutine
+from ngram_index.primitives.instructions import choose, prefetch
 
 
 @inline
@@ -28,7 +28,7 @@ def first_at_least(values: Array, target: int) -> int:
         half = size >> 1
         prefetch(values, low + (half >> 1))
         prefetch(values, low + half + (half >> 1))
-        low, size = low + half * (values[np.uint64(low + half - 1)] < target), size - half
+        low, size = choose(values[np.uint64(low + half - 1)] < target, low + half, low), size - half
     return low + (size > 0 and values[np.uint64(low)] < target)
 
 
@@ -49,17 +49,28 @@ def position(values: Array, target: int) -> int:
     return at if at < len(values) and values[at] == target else -1
 
 
-@kernel
-def positions(values: Array, targets: Array) -> Array:
-    """The `position` of each target. The searches go in step, so that they wait for memory together."""
-    places, size = np.zeros(len(targets), np.int64), len(values)
+@routine
+def last_at_most(values: Array, targets: Array) -> Array:
+    """For each target, the last place that holds no more, or 0.
+
+    The searches go in step, so that they wait for memory together and have no branch to mispredict.
+    """
+    places, size = np.zeros(len(targets), np.uint32), len(values)
     while size > 1:
         half = size >> 1
+        later = values[half:]
         for n in range(len(targets)):
-            places[n] += half * (values[np.uint64(places[n] + half)] <= targets[n])
+            places[n] += choose(later[places[n]] <= targets[n], half, 0)
         size -= half
-    for n in range(len(targets)):
-        places[n] = places[n] if size and values[places[n]] == targets[n] else -1
+    return places
+
+
+@kernel
+def positions(values: Array, targets: Array) -> Array:
+    """The `position` of each target."""
+    places = np.empty(len(targets), np.int64)
+    for n, place in enumerate(last_at_most(values, targets)):
+        places[n] = place + 0 if len(values) and values[place] == targets[n] else -1
     return places
 
 

@@ -91,6 +91,7 @@ def _prefetch_titles(part: PartText, number: int, addresses: Array) -> bool:
                 any_here, start = True, text.entry_starts[address & PRODUCT_MASK] + 0
                 if level == 0:
                     prefetch(text.entries, start)
+                    prefetch(text.title_lengths, address & PRODUCT_MASK)
                     continue
                 for entry in entries_of(text, address & PRODUCT_MASK)[:16]:
                     if level == 1:

@@ -11,8 +11,9 @@ import numpy as np
 
 from ngram_index.analysis.grams import gram_count, write_grams
 from ngram_index.analysis.schema import MAIN_FIELD
-from ngram_index.primitives.compiling import Array, inline, kernel, subroutine, view
+from ngram_index.primitives.compiling import Array, inline, kernel, routine, subroutine, view
 from ngram_index.primitives.instructions import prefetch
+from ngram_index.primitives.sorted_arrays import last_at_most
 from ngram_index.primitives.strings import SPACE, Strings, decode_into, string
 
 MAX_PRODUCTS = 1 << 20
@@ -25,6 +26,7 @@ PLAIN, HEAD_NOUN, AFTER_LINK, CODE_ALIAS = range(4)
 FIRST_OF_VALUE = 1 << 2
 
 PRODUCT_SHIFT = 12
+_FLAGS = (1 << PRODUCT_SHIFT) - 1
 PROMINENT_SHIFT = 11
 FIELD_BITS = 11
 """Fields from the eleventh on share a posting's last bit."""
@@ -67,6 +69,17 @@ def entries_of(text: Text, product: int) -> Array:
 @view
 def postings_of(text: Text, low_word: int, high_word: int) -> Array:
     return text.postings[text.posting_starts[low_word] : text.posting_starts[high_word]]
+
+
+@routine
+def postings_for(postings: Array, products: Array, first: int) -> Array:
+    """Of one word's postings, that of each product, or 0. The products are numbered from `first`."""
+    found = np.empty(len(products), np.uint32)
+    for n in range(len(products)):
+        found[n] = products[n] - first << PRODUCT_SHIFT | _FLAGS
+    for n, place in enumerate(last_at_most(postings, found)):
+        found[n] = postings[place] * (postings[place] | _FLAGS == found[n]) if len(postings) else 0
+    return found
 
 
 @subroutine

@@ -1,7 +1,16 @@
 import numba
 import numpy as np
+import pytest
 
-from ngram_index.primitives.sorted_arrays import EMPTY_TALLY, MAX_LATEST, tally_between, tally_with
+from ngram_index.primitives.sorted_arrays import (
+    EMPTY_TALLY,
+    MAX_LATEST,
+    first_at_least,
+    last_at_most,
+    positions,
+    tally_between,
+    tally_with,
+)
 
 
 @numba.njit
@@ -18,3 +27,20 @@ def test_a_tally_counts_its_latest_keys_and_its_merged_ones_alike():
             assert between(tally, low, high) == np.count_nonzero((low <= counted) & (counted < high))
     assert len(tally.keys) > 0
     assert len(tally.latest) == 7
+
+
+@numba.njit
+def searched(values, targets):
+    return last_at_most(values, targets), [first_at_least(values, target + 0) for target in targets]
+
+
+@pytest.mark.parametrize("size", [*range(10), 64, 1000])
+def test_the_branchless_searches_agree_with_numpy(size):
+    rng = np.random.default_rng(size)
+    values = np.unique(rng.integers(0, 2**32, size, np.uint32))
+    targets = np.concatenate([values, values + 1, values - 1, np.array([0, 2**32 - 1], np.uint32)])
+    last, first = searched(values, targets)
+    assert last.tolist() == np.maximum(values.searchsorted(targets, "right") - 1, 0).tolist()
+    assert first == values.searchsorted(targets).tolist()
+    places = {value: n for n, value in enumerate(values.tolist())}
+    assert positions(values, targets).tolist() == [places.get(target, -1) for target in targets.tolist()]
