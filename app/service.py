@@ -15,7 +15,7 @@ from app.monitoring.analytics import Analytics
 from app.monitoring.logs import AccessLog
 from app.rate_limit import RateLimit
 from app.store import Change, Written, open_store
-from ngram_index import SearchResult
+from ngram_index import Query, SearchResult
 from ngram_index.errors import GramcartError
 
 log = logging.getLogger(__name__)
@@ -82,12 +82,14 @@ class Service:
             return self.store.write(name, changes, create=create)
 
     def record_search(
-        self, environ: WSGIEnvironment, index: str, text: str, result: SearchResult, *, listed: bool = True
+        self, environ: WSGIEnvironment, index: str, query: Query, result: SearchResult, *, listed: bool = True
     ) -> None:
         """Count a search. With `listed=False` (a later page, say) it stays out of the shop's analytics."""
         self.searched_at[index] = time.monotonic()
-        found = bool(result.total or result.hits)
         metrics.ENGINE_SECONDS.observe(result.took_ms / 1000)
+        text, found = query.text, bool(result.total or result.hits)
+        if not (found or query.count) and (query.offset or not query.limit):
+            return  # With neither a total nor the first hit asked for, there is no telling.
         if not found:
             metrics.EMPTY_SEARCHES.inc()
         if listed and self.analytics.enabled:

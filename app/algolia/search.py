@@ -157,7 +157,7 @@ def _answer(call: Call, searches: list[Search]) -> list[Json]:
     for name, results in found.items():  # Counted only now, since a search may leave the loop and start over.
         for each, result in zip(by_index[name], results, strict=True):
             replies[each] = each.reply(result)
-            call.service.record_search(call.environ, name, each.query.text, result, listed=each.is_listed)
+            call.service.record_search(call.environ, name, each.query, result, listed=each.is_listed)
     return [replies[each] for each in searches]
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from app.api import params, replies
 from app.api.endpoint import Call, Routes
 from app.server.loop import leave_loop
-from ngram_index import Index, Query, SearchResult
+from ngram_index import Index, Query
 from ngram_index.errors import IndexNotFoundError
 
 route = Routes("search", needs="search")
@@ -20,8 +20,7 @@ def search(call: Call, given: params.Search, name: str) -> dict[str, Any]:
     """Search the products."""
     if given.limit > _QUICK_HITS:
         leave_loop()
-    (result,) = _index(call, name, given.min_version).search_many([_query(call, given)])
-    return _reply(call, name, given, result, listed=True)
+    return _answers(call, name, [given])[0]
 
 
 @route("POST /indexes/<name>/multi-search", body=params.MultiSearch, reply=replies.SearchResults)
@@ -29,10 +28,7 @@ def multi_search(call: Call, given: params.MultiSearch, name: str) -> dict[str, 
     """Run several searches on one snapshot. Analytics count the first."""
     if len(given.searches) > _QUICK_SEARCHES or sum(each.limit for each in given.searches) > _QUICK_HITS:
         leave_loop()
-    index = _index(call, name, max(each.min_version for each in given.searches))
-    results = index.search_many([_query(call, each) for each in given.searches])
-    pairs = enumerate(zip(given.searches, results, strict=True))
-    return {"results": [_reply(call, name, each, result, listed=n == 0) for n, (each, result) in pairs]}
+    return {"results": _answers(call, name, given.searches)}
 
 
 @route("GET /indexes/<name>/autocomplete", query=params.Autocomplete, reply=replies.Completions)
@@ -102,10 +98,11 @@ def _query(call: Call, given: params.Search) -> Query:
     )
 
 
-def _reply(
-    call: Call, name: str, given: params.Search, result: SearchResult, *, listed: bool
-) -> dict[str, Any]:
-    reply = result.to_dict()
-    listed = listed and given.analytics and not given.offset
-    call.service.record_search(call.environ, name, given.q, result, listed=listed)
-    return reply
+def _answers(call: Call, name: str, searches: list[params.Search]) -> list[dict[str, Any]]:
+    index = _index(call, name, max([each.min_version for each in searches]))
+    queries, answers = [_query(call, each) for each in searches], []
+    for n, (query, result) in enumerate(zip(queries, index.search_many(queries), strict=True)):
+        answers.append(result.to_dict())
+        listed = n == 0 and searches[0].analytics and not query.offset
+        call.service.record_search(call.environ, name, query, result, listed=listed)
+    return answers

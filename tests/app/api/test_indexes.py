@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from app.api import indexes
+from app.monitoring.metrics import REGISTRY
 
 SETTINGS = "/indexes/products/settings"
 
@@ -38,6 +39,23 @@ def test_the_example_settings_are_valid(admin):
     example = json.loads((Path(__file__).parents[3] / "config" / "index-settings.json").read_text())
     assert admin.put(SETTINGS, json=example).json["private"] == ["supplier"]
     assert admin.get("/indexes/products/search?q=drill").json["hits"][0]["id"] == "1"
+
+
+@pytest.mark.parametrize(
+    ("search", "without_results"),
+    [
+        ("q=drill&count=false&limit=0", 0),
+        ("q=drill&count=false&offset=500", 0),
+        ("q=drill&limit=0", 0),
+        ("q=qqqq&count=false", 1),
+        ("q=qqqq&limit=0", 1),
+    ],
+)
+def test_a_search_that_asks_for_no_hits_has_not_failed(admin, search, without_results):
+    before = REGISTRY.get_sample_value("gramcart_empty_searches_total")
+    admin.get(f"/indexes/products/search?{search}")
+    assert admin.get("/indexes/products/analytics").json["searches_without_results"] == without_results
+    assert REGISTRY.get_sample_value("gramcart_empty_searches_total") - before == without_results
 
 
 def test_a_deleted_index_takes_its_analytics_along(admin, products):
