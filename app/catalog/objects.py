@@ -9,9 +9,7 @@ from app.catalog.errors import BadValueError, quoted
 from app.catalog.layout import Product, Reading, Record
 from app.catalog.numbers import Numbers
 from app.catalog.plain import PLAIN, StableIds, finish
-
-ALWAYS_PRIVATE = {"private", "cost", "cost_price", "cost_per_item", "cost_of_goods_sold", "purchase_price"}
-ALWAYS_PRIVATE |= {"wholesale_price"}
+from ngram_index.analysis.schema import is_always_private
 
 
 def read_objects(values: Iterator[tuple[int, Any]], reading: Reading) -> Iterator[Record]:
@@ -82,8 +80,8 @@ def _converted(value: Product, fields: dict[str, str], numbers: Numbers) -> Prod
 
 
 def _note_exposed(keys: set[str], reading: Reading) -> None:
-    for key in sorted(keys - ALWAYS_PRIVATE):
-        if names.own_field(key).startswith("private."):
+    for key in sorted(keys):
+        if names.own_field(key).startswith("private.") and not is_always_private(key):
             reading.summary.note(
                 f"Shoppers can see the field {quoted(key)}, unless the setting `private` lists it."
             )

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from app.catalog.errors import quoted
+from ngram_index.analysis.schema import is_always_private
 
 MAX_LISTED = 100
 MAX_PRINTED = 10
@@ -88,9 +89,7 @@ class ImportSummary:
             if name in MAIN_FIELDS and name != column.lower()
         ]:
             lines.append(f"Columns: {', '.join(renamed)}.")
-        if private := [
-            quoted(column) for name, column in self.mapping.items() if name.startswith("private.")
-        ]:
+        if private := [quoted(column) for name, column in self.mapping.items() if is_always_private(name)]:
             more = f" and {len(private) - MAX_PRINTED} more" if len(private) > MAX_PRINTED else ""
             lines.append(f"Kept private: {', '.join(private[:MAX_PRINTED])}{more}.")
         if self.left_out:

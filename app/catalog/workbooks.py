@@ -134,5 +134,5 @@ def _damage_reported() -> Iterator[None]:
     except CatalogError:
         raise
     except Exception as error:  # zipfile and openpyxl raise all kinds on a damaged file.
-        cause = error.__cause__ or error
-        raise CatalogError(f"The XLSX or zip file is damaged, cut short or encrypted: {cause!r}.") from error
+        cause = str(error.__cause__ or error).rstrip(".") or type(error).__name__
+        raise CatalogError(f"The XLSX or zip file is damaged, cut short or encrypted: {cause}.") from error

@@ -140,9 +140,8 @@ class Schema:
         }
 
     def _is_private(self, name: str) -> bool:
-        if _NOT_LETTERS.sub("", name.partition(".")[0].lower()) in _ALWAYS_PRIVATE:
-            return True
-        return _within(name, [private.removeprefix("variants.") for private in self.settings.private])
+        listed = [private.removeprefix("variants.") for private in self.settings.private]
+        return is_always_private(name) or _within(name, listed)
 
     def _is_filterable(self, name: str) -> bool:
         listed = self.settings.filterable
@@ -172,6 +171,11 @@ class Schema:
         if field is None and not _within(name, _NOT_OPTIONS | {"sku", "barcode", "description"}):
             field = self._named_field("options")
         return self._field_of(name) if field is None else field
+
+
+def is_always_private(name: str) -> bool:
+    """Whatever the settings say."""
+    return _NOT_LETTERS.sub("", name.partition(".")[0].lower()) in _ALWAYS_PRIVATE
 
 
 def leaves(value: Any, name: str, path: str) -> Iterator[tuple[str, str, Scalar]]:

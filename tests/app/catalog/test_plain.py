@@ -139,3 +139,10 @@ def test_rows_with_a_parent_become_its_variants():
         {"id": "5", "title": "Mug", "price": 2},
     ]
     assert (summary.variants, summary.variants_left_out) == (3, 1)
+
+
+def test_the_summary_tells_what_shoppers_can_see():
+    _, summary = read("id,title,Supplier,cost\n1,Mug,Acme,2\n")
+    assert "Kept private: 'Supplier', 'cost'." in summary.lines()
+    _, summary = read('[{"id": "1", "title": "Mug", "supplier": "Acme", "supplierCost": 2, "unit_cost": 2}]')
+    assert summary.notes == ["Shoppers can see the field 'supplier', unless the setting `private` lists it."]
