@@ -2,6 +2,7 @@
 
     python -m loadtests.lookup CATALOGUE=QUERIES ... [--fit]
 
+QUERIES is a file of judged queries, as for `gramcart eval`.
 `--fit` prints new coefficients, fitted on every other query. The table is always of the remaining queries.
 """
 
@@ -50,6 +51,9 @@ def main():
     parser.add_argument("--fit", action="store_true")
     args = parser.parse_args()
     sets = {name: trials(index, judgements) for name, index, judgements in judged_sets(args.sets)}
+    for name, (right, *_) in sets.items():
+        if len(right) < 2:
+            parser.error(f"{name} needs at least two judged queries: only every other one is measured.")
     coefficients = fit(list(sets.values())) if args.fit else lookup.COEFFICIENTS
     print("Coefficients:", coefficients.tolist())
     print(

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_LISTED_NAMES = 40
+
 
 class GramcartError(Exception):
     """The base of all engine errors. `code` is stable, for programs; the message is for people."""
@@ -73,4 +75,5 @@ def nearest_name_hint(name: str, valid: Iterable[str]) -> str:
         return f"Did you mean {close[0]!r}?"
     if not names:
         return "There are none to choose from."
-    return f"Choose from: {', '.join(names[:20])}{', ...' if len(names) > 20 else ''}."
+    more = f" and {len(names) - _LISTED_NAMES} more" if len(names) > _LISTED_NAMES else ""
+    return f"Choose from: {', '.join(names[:_LISTED_NAMES])}{more}."

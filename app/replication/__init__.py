@@ -5,4 +5,4 @@ from app.config import ConfigError
 try:
     import psycopg  # noqa: F401
 except ImportError:
-    raise ConfigError("A database URL needs the postgres extra: pip install 'gramcart[postgres]'.") from None
+    raise ConfigError("A database URL needs Gramcart installed with its `postgres` extra.") from None

@@ -65,7 +65,8 @@ def check_field(
     if not ((expected or not corpus.size) and corpus.schema.is_public_column(field)):
         hint = nearest_name_hint(field, corpus.column_names)
         raise error(
-            f"Cannot {verb} {field!r}: no product has it, or the `filterable` setting leaves it out. {hint}"
+            f"Cannot {verb} {field!r}: no product has it, it is private, or the `filterable` setting leaves "
+            f"it out. {hint}"
         )
 
 

@@ -104,10 +104,10 @@ def test_a_node_that_starts_during_an_outage_serves_what_it_has(node, postgres):
 def test_a_restored_database_is_followed_even_after_new_writes(node, postgres, url):
     writer, ahead = node(), node()
     add(writer, "a")
-    dump = postgres.run("pg_dump", "--format=custom", url)
+    dump = postgres.run("pg_dump", "--format=custom", "--schema=gramcart", url)
     add(ahead, "b")
     lost = add(ahead, "x", index="later")
-    postgres.run("pg_restore", "--clean", "--single-transaction", "--dbname", url, input=dump)
+    postgres.run("pg_restore", "--clean", "--if-exists", "--single-transaction", "--dbname", url, input=dump)
     assert add(writer, "c") > lost
     add(writer, "d")
     add(writer, "e")
