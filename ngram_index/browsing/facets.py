@@ -138,10 +138,11 @@ def _count_values(segment: Segment, products: Array, rows: Array) -> Array:
 
 
 def _codes_in(larger: Segment, segment: Segment) -> Array:
-    key = _codes_in, larger.name
-    if key not in segment.derived:
-        segment.derived[key] = find_all(larger.data.columns.keys, segment.data.columns.keys)
-    return segment.derived[key]  # type: ignore[no-any-return]
+    # The recent products have no name, and change with each commit, so what depends on them goes with them.
+    kept = segment.derived if larger.name else larger.derived
+    if (key := (_codes_in, larger.name, segment.name)) not in kept:
+        kept[key] = find_all(larger.data.columns.keys, segment.data.columns.keys)
+    return kept[key]  # type: ignore[no-any-return]
 
 
 def _folded_labels(segment: Segment, field: str) -> list[str]:

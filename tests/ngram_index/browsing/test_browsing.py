@@ -8,6 +8,7 @@ import pytest
 
 from ngram_index import InvalidFilterError, InvalidQueryError, Query
 from ngram_index.ranking.ranker import CANDIDATES
+from ngram_index.storage.transaction import MAX_RECENT_BYTES
 from tests.ngram_index.catalogues import BRANDS, CATEGORIES, COLORS, SIZES, TAGS, churned, ids, random_text
 
 TEXTS = {"brand": BRANDS, "tags": TAGS, "color": COLORS, "size": SIZES, "in_stock": ["true", "false"]}
@@ -271,3 +272,15 @@ def test_a_wrong_field_gets_the_nearest_name(shop, options):
         InvalidFilterError if "filter" in options else InvalidQueryError, match="Did you mean 'brand'"
     ):
         shop.search(**options)
+
+
+def test_counts_follow_recent_writes_that_outnumber_a_segment(make_index):
+    index = make_index(
+        [{"id": "long", "title": "Mug", "brand": "Mid", "description": "x" * MAX_RECENT_BYTES}]
+    )
+    assert index.stats().segments == 1
+    expected = {"Mid": 1}
+    for n, brand in enumerate(["Zed", "Mid", "Ace", "Bee", "Mid"]):
+        index.upsert([{"id": n, "title": "Mug", "brand": brand}])
+        expected[brand] = expected.get(brand, 0) + 1
+        assert index.search("mug", facets=["brand"]).facets["brand"] == expected
