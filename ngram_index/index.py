@@ -274,9 +274,10 @@ class Index:
         maintenance.repair(Path(path))
 
     def _latest(self) -> Snapshot:
-        if not self._manifest.is_latest(self._snapshot.commit.version):
+        seen = self._snapshot
+        if not self._manifest.is_latest(seen.commit.version):
             with self._refreshing:
-                if not self._manifest.is_latest(self._snapshot.commit.version):
+                if self._snapshot is seen or not self._manifest.is_latest(self._snapshot.commit.version):
                     self._snapshot = load(self._manifest, self._snapshot)
         return self._snapshot
 

@@ -63,6 +63,14 @@ def add_all(bits: Array, new: Array) -> None:
 
 
 @kernel
+def without(bits: Array, gone: Array) -> Array:
+    left = bits.copy()
+    for member in gone:
+        left[member >> 6] &= ~bit(member)
+    return left
+
+
+@kernel
 def count(bits: Array) -> int:
     total = 0
     for block in range(len(bits)):

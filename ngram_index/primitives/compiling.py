@@ -55,5 +55,5 @@ def _by_type_alone(dispatcher: Any) -> Any:
 
 def frozen(array: Array) -> Array:
     """Read-only, like an array mapped from a file, so that one compiled version serves both."""
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array

@@ -77,7 +77,7 @@ def positions(values: Array, targets: Array) -> Array:
 def starts_of(sizes: Array) -> Array:
     """Where each of several runs starts when they are laid end to end, and where the last one ends."""
     starts = np.zeros(len(sizes) + 1, np.uint32)
-    sizes.cumsum(out=starts[1:])
+    np.add.accumulate(sizes, dtype=np.uint32, out=starts[1:])
     return starts
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from ngram_index.analysis.grams import gram_counts
 from ngram_index.primitives.compiling import Array, frozen
 from ngram_index.primitives.sorted_arrays import gather_runs
-from ngram_index.primitives.strings import sort
+from ngram_index.primitives.strings import Packer, sort
 from ngram_index.primitives.threads import threads
 from ngram_index.segments.file import freeze
 from ngram_index.segments.gram_lists import BATCH, invert
@@ -19,8 +19,9 @@ MAX_SEGMENT_BYTES = 192 << 20
 """Of JSON. With `MAX_PRODUCTS` this bounds the memory that a build takes, whatever the catalogue's size."""
 
 
-def build_segment(reader: ProductReader, serials: Array) -> SegmentData:
-    """The reader is used up."""
+def build_segment(reader: ProductReader, serials: Array, *, keep_reader: bool = False) -> SegmentData:
+    """The reader is used up, which frees its memory early. One that is kept may read on and build again."""
+    contents = Packer.strings if keep_reader else Packer.take
     words, entries, entry_starts, title_lengths = reader.finish()
     order = title_lengths.argsort(kind="stable")
     entries, entry_starts = gather_runs(entries, entry_starts, order)
@@ -37,9 +38,9 @@ def build_segment(reader: ProductReader, serials: Array) -> SegmentData:
 
     # What needs the interpreter takes turns on one thread, while kernels keep the cores busy with the grams.
     with threads(1, len(order) > BATCH) as aside, threads(2, len(order) > BATCH) as pool:
-        store = aside.submit(build_store, reader.jsons.take(), order)
+        store = aside.submit(build_store, contents(reader.jsons), order)
         inverted = aside.submit(invert_words)
-        ids, columns = pool.submit(sort, reader.ids.take()), pool.submit(reader.columns.finish, order)
+        ids, columns = pool.submit(sort, contents(reader.ids)), pool.submit(reader.columns.finish, order)
         grams = invert(grams_between, gram_counts(text.title_lengths), pool.map)
     (sorted_ids, id_places), (whole_text, lexicon) = ids.result(), inverted.result()
     id_ranks = id_places[order]

@@ -13,7 +13,7 @@ import struct
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any, BinaryIO, TypeVar, get_type_hints
+from typing import Any, BinaryIO, TypeVar, cast, get_type_hints
 
 import msgspec
 import numpy as np
@@ -45,8 +45,11 @@ def named_arrays(tree: Any, prefix: str = "") -> Iterator[tuple[str, Array]]:
 
 def freeze(tree: Tree) -> Tree:
     """Make arrays that were built in memory read-only, like those that `read` gives."""
-    for _, array in named_arrays(tree):
-        frozen(array)
+    for value in cast(Any, tree):
+        if isinstance(value, tuple):
+            freeze(value)
+        else:
+            frozen(value)
     return tree
 
 

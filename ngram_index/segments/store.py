@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import zstandard
 
-from ngram_index.primitives.compiling import Array
-from ngram_index.primitives.sorted_arrays import gather_runs, starts_of
+from ngram_index.primitives.compiling import Array, kernel
+from ngram_index.primitives.sorted_arrays import gather_runs
 from ngram_index.primitives.strings import Strings
 
 _BLOCK_BYTES = 1536
@@ -29,9 +29,8 @@ class Store(NamedTuple):
 
 def build_store(lines: Strings, order: Array) -> Store:
     """Store lines of JSON, each with its end, so that the n-th is line `order[n]`."""
-    starts = starts_of(np.diff(lines.starts)[order])
-    firsts = np.flatnonzero(np.diff(starts[:-1] // _BLOCK_BYTES, prepend=-1)).astype(np.uint32)
-    bounds = np.append(firsts, len(order))
+    bounds = _block_bounds(lines.starts, order)
+    firsts = bounds[:-1]
 
     def blocks(low: int, high: int) -> list[bytes]:
         own = bounds[low : high + 1]
@@ -53,6 +52,18 @@ def build_store(lines: Strings, order: Array) -> Store:
     return Store(
         np.frombuffer(data, np.uint8), np.array(ends, np.uint32), firsts, np.frombuffer(dictionary, np.uint8)
     )
+
+
+@kernel
+def _block_bounds(starts: Array, order: Array) -> Array:
+    """The first line of each block, then the number of lines. A line's block is where it starts."""
+    bounds, size, at, block = np.empty(len(order) + 1, np.uint32), 0, 0, -1
+    for n, line in enumerate(order):
+        if at // _BLOCK_BYTES != block:
+            bounds[size], size, block = n, size + 1, at // _BLOCK_BYTES
+        at = at + starts[line + 1] - starts[line]
+    bounds[size] = len(order)
+    return bounds[: size + 1].copy()
 
 
 class StoreReader:

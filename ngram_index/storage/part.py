@@ -27,10 +27,10 @@ class Discounts(NamedTuple):
 class Part:
     """Immutable: `without` makes a new one."""
 
-    def __init__(self, segment: Segment, entry: SegmentEntry) -> None:
+    def __init__(self, segment: Segment, entry: SegmentEntry, live: Array | None = None) -> None:
         self.segment = segment
         self.entry = entry
-        self.live = bitsets.full(segment.size)
+        self.live = bitsets.full(segment.size) if live is None else live
         # Counted when a search first asks, so a process that only writes never pays.
         self._counted = Discounts(EMPTY_TALLY, EMPTY_TALLY, 0), np.empty(0, np.int64)
 
@@ -40,9 +40,8 @@ class Part:
     def without(self, products: Array) -> "Part":
         if not len(products):
             return self
-        part, gone = Part(self.segment, self.entry.without(products)), bitsets.empty(self.segment.size)
-        bitsets.add_all(gone, products := products.astype(np.int64))
-        part.live = self.live & ~gone
+        products = products.astype(np.int64)
+        part = Part(self.segment, self.entry.without(products), bitsets.without(self.live, products))
         counted, uncounted = self._counted
         part._counted = counted, np.concatenate([uncounted, products])
         return part
@@ -79,7 +78,7 @@ class Part:
         if self.entry.deleted == (earlier.entry.deleted if earlier is not None else 0):
             return np.empty(0, np.int64)
         return bitsets.members(
-            (bitsets.full(self.segment.size) if earlier is None else earlier.live) & ~self.live
+            (bitsets.full(self.segment.size) if earlier is None else earlier.live) ^ self.live
         )
 
     def records(self) -> Iterator[Record]:

@@ -23,6 +23,7 @@ from ngram_index.segments.segment import Record, Segment, SegmentData
 from ngram_index.settings import Settings
 from ngram_index.storage.manifest import Commit, Manifest, SegmentEntry, storage_errors
 from ngram_index.storage.part import Part
+from ngram_index.storage.recent import recent_part
 
 
 class Snapshot:
@@ -43,8 +44,7 @@ class Snapshot:
         """The parts, then the recent products as a segment in memory. Never empty."""
         if self.parts and not self.recent:
             return self.parts
-        data = build_segment(*read_records(self.commit.recent, self.schema))
-        return [*self.parts, Part(Segment("", data), SegmentEntry("", 0))]
+        return [*self.parts, recent_part(self.commit.recent, self.schema)]
 
     def oldest_first(self) -> Iterator[bytes]:
         def of(part: Part) -> Iterator[tuple[int, bytes]]:
