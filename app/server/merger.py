@@ -20,6 +20,9 @@ log = logging.getLogger(__name__)
 PAUSE_SECONDS = 0.3
 RETRY_SECONDS = 10
 LARGE_MERGE_SECONDS = 0.5
+REST_SECONDS = 1.5
+"""Between merges of an index with few segments. Each merge is a commit that every worker must take up."""
+FEW_SEGMENTS = 8
 
 
 def run(config: Config, master: int, notices: Notices, when_orphaned: Callable[[], None]) -> NoReturn:
@@ -31,12 +34,13 @@ def run(config: Config, master: int, notices: Notices, when_orphaned: Callable[[
         threading.Thread(target=_end_with, args=(master, when_orphaned), daemon=True).start()
         store, embedder = open_store(config), Embedder(config, master)
         retry_at: dict[str, float] = {}
+        rest_until: dict[str, float] = {}
         while True:
             time.sleep(PAUSE_SECONDS)
             try:
                 embedder.start_if_needed(store)
                 started = time.process_time()
-                merged = _merge_all(store, notices, retry_at)
+                merged = _merge_all(store, notices, retry_at, rest_until)
                 store.registry.sweep()
                 if merged and time.process_time() - started > LARGE_MERGE_SECONDS:
                     break  # The master forks a successor, without the memory that the merge took.
@@ -49,14 +53,19 @@ def run(config: Config, master: int, notices: Notices, when_orphaned: Callable[[
         os._exit(1)
 
 
-def _merge_all(store: Store, notices: Notices, retry_at: dict[str, float]) -> bool:
+def _merge_all(
+    store: Store, notices: Notices, retry_at: dict[str, float], rest_until: dict[str, float]
+) -> bool:
     merged = False
     for name in store.names():
         started = time.monotonic()
         if started < retry_at.get(name, 0):
             continue
         try:
+            if started < rest_until.get(name, 0) and store.index(name).stats().segments <= FEW_SEGMENTS:
+                continue
             if store.merge(name):
+                rest_until[name] = time.monotonic() + REST_SECONDS
                 notices.send(name)
                 metrics.MERGE_SECONDS.observe(time.monotonic() - started)
                 merged = True
