@@ -10,7 +10,7 @@ import subprocess
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from urllib.parse import quote, urlencode
 
@@ -23,7 +23,8 @@ from loadtests.traffic import make_queries, read_queries, sample_products
 PARTS = ("startup", "memory", "http", "updates")
 INDEX = "/indexes/products"
 SEARCHERS = 2
-BASELINE_SECONDS = 45
+CONNECTIONS = 4
+"""Of each searcher. With one, chance decides whether both workers get searches."""
 
 WRK_SCRIPT = """
 local paths, n = {}, 0
@@ -87,27 +88,39 @@ def measure_updates(server, paths, products, seconds, search_rate, update_rate):
     def searching(pool, seconds):
         rate = search_rate / SEARCHERS
         shares = (searches[n::SEARCHERS] for n in range(SEARCHERS))
-        jobs = [pool.submit(_send_at_rate, server.port, share, int(rate * seconds), rate) for share in shares]
+        jobs = [
+            pool.submit(_send_at_rate, server.port, share, int(rate * seconds), rate, CONNECTIONS)
+            for share in shares
+        ]
         return [took for job in jobs for took in job.result()]
 
     with ProcessPoolExecutor(SEARCHERS + 1) as pool:
-        quiet = searching(pool, min(seconds, BASELINE_SECONDS))
-        _report(f"searches at {search_rate}/s, no updates", quiet)
+        # Half of the baseline comes before and half after, since a machine's speed drifts.
+        before = searching(pool, seconds / 2)
+        _report(f"searches at {search_rate}/s, before the updates", before)
         _report("single updates, no searches", _send_at_rate(server.port, updates, 200, update_rate))
         started = time.monotonic()
         feed = pool.submit(_send_at_rate, server.port, updates, update_rate * seconds, update_rate)
         busy, written = searching(pool, seconds), feed.result()
-    _report(f"updates at {len(written) / (time.monotonic() - started):.1f}/s", written)
-    _report(f"searches at {search_rate}/s, with updates", busy)
+        _report(f"updates at {len(written) / (time.monotonic() - started):.1f}/s", written)
+        _report(f"searches at {search_rate}/s, with updates", busy)
+        after = searching(pool, seconds / 2)
+        _report(f"searches at {search_rate}/s, after the updates", after)
+    _report(f"searches at {search_rate}/s, before and after", quiet := before + after)
     print(f"search p99 with updates / without: {_p99(busy) / _p99(quiet):.2f}; no request failed")
     print(server.admin.get(INDEX).text)
 
 
-def _send_at_rate(port, requests, count, rate):
+def _send_at_rate(port, requests, count, rate, connections=1):
     """Seconds that each request took. Any status but 200 stops the benchmark."""
     times, started = [], time.perf_counter()
-    with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=60)) as connection:
+    with ExitStack() as stack:
+        pool = [
+            stack.enter_context(closing(http.client.HTTPConnection("127.0.0.1", port, timeout=60)))
+            for _ in range(connections)
+        ]
         for n in range(count):
+            connection = random.choice(pool)
             if rate and time.perf_counter() > started + count / rate + 1:
                 break  # It has fallen behind, which the number of requests will show.
             if rate:
